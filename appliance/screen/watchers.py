@@ -63,6 +63,8 @@ class _MeteredSocket:
         except OSError:
             self.close()  # the reader then ends the session
 
+    sendall = send
+
     def close(self) -> None:
         hang_up(self._connection)
 
