@@ -1,15 +1,14 @@
 """The buzzer, the deck horn's relay, three lamps and the acknowledge button, on GPIO pins."""
 
 import logging
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from gpiozero import Device, InputDevice, OutputDevice, PWMOutputDevice
-from gpiozero.exc import PinFactoryFallback
+from gpiozero import InputDevice, OutputDevice, PWMOutputDevice
 
 from appliance.outputs.button import Button
+from appliance.outputs.gpio_chip import is_mock, open_pin_factory
 from appliance.outputs.signals import Signals
 from appliance.settings import Outputs
 
@@ -74,8 +73,7 @@ class Panel:
 
     def _find_gpio(self, required: bool) -> bool:
         try:
-            with warnings.catch_warnings(action="ignore", category=PinFactoryFallback):
-                Device.ensure_pin_factory()
+            factory = open_pin_factory()
         except Exception as error:  # each GPIO library raises errors of its own
             if required:
                 self.faults["gpio"] = str(error)
@@ -83,7 +81,7 @@ class Panel:
             else:
                 log.info("This computer has no GPIO pins, so only the page sounds the alarm.")
             return False
-        if type(Device.pin_factory).__name__ == "MockFactory":
+        if is_mock(factory):
             log.warning("The pins are mock pins (GPIOZERO_PIN_FACTORY): no real horn will sound.")
         return True
 
