@@ -17,7 +17,8 @@ from appliance.common.reading import Alert, AlertState, Level, Reading
 from appliance.monitor.alerts.table import ALERTS
 from appliance.outputs.instruments import Instruments, sender
 from appliance.outputs.instruments.n2k import bus
-from appliance.outputs.instruments.n2k.node import FIRST_ADDRESS, MANUFACTURER
+from appliance.outputs.instruments.n2k.address_claim import FIRST_ADDRESS, AddressClaim
+from appliance.outputs.instruments.n2k.node import MANUFACTURER
 from appliance.outputs.instruments.nmea import ALARM_NUMBERS
 from appliance.outputs.instruments.occurrences import Occurrences
 from appliance.settings import ASSUMED_BOAT, Settings
@@ -224,6 +225,35 @@ def test_it_avoids_defends_and_yields_an_address(start, plotter):
     assert moved not in (FIRST_ADDRESS, address)
     frames = box.run(1, HEEL)
     assert [set(sources(frames, pgn)) for pgn in (ATTITUDE, ALERT, TEXT, PRODUCT)] == [{moved}] * 4
+
+
+def test_an_echo_or_a_short_claim_moves_nothing_and_an_address_that_was_left_is_free(start, plotter):
+    box = start(warm_up_s=0)
+    [claim] = [frame for frame in box.run(2) if pgn_of(frame) == CLAIM]
+    plotter.send(CLAIM, bytes(claim.data), EVERYONE, FIRST_ADDRESS)
+    plotter.send(CLAIM, bytes(7), EVERYONE, FIRST_ADDRESS)
+    assert [pgn_of(frame) for frame in box.run(0.1)] == [ATTITUDE]
+
+    plotter.claim(FIRST_ADDRESS + 1, 1)
+    plotter.claim(FIRST_ADDRESS, 1)
+    assert set(sources(box.run(1), ATTITUDE)) == {FIRST_ADDRESS + 1}
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_devices_that_want_one_address_end_with_one_each(seed):
+    dice = random.Random(seed)
+    names = dice.sample(range(2**62), 12)
+    devices = [(AddressClaim(name), dice.randrange(5), []) for name in names]
+    for tick in range(60):
+        sent = []
+        for device, first_tick, inbox in devices:
+            if tick >= first_tick:
+                sent += device.tick([each for each in inbox if each.pgn == CLAIM], tick / 10)
+                sent += device.announcement() if any(each.pgn == REQUEST for each in inbox) else []
+        for _, _, inbox in devices:
+            inbox[:] = dice.sample(sent, len(sent))
+    addresses = {device.address(6) for device, _, _ in devices}
+    assert not sent and len(addresses - {None}) == len(names)
 
 
 def test_with_every_address_taken_it_says_so_keeps_quiet_and_tries_again(start, plotter):

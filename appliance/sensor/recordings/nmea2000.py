@@ -5,9 +5,12 @@ prefix, and give several layouts the time of reading instead of the time in the 
 """
 
 import base64
+import logging
 import math
 import re
 from collections.abc import Sequence
+from functools import cache
+from typing import Any
 
 from appliance.common.parsing.numbers import is_number
 from appliance.common.parsing.stamps import StampReader
@@ -152,9 +155,7 @@ def _contents(frame: re.Match[str]) -> tuple[int, int, bytes, int]:
     else:
         data = bytes.fromhex(parts["data"])
     if "can_id" in parts:
-        from nmea2000 import NMEA2000Decoder
-
-        pgn, source, _destination, _priority = NMEA2000Decoder.extract_header(int(parts["can_id"], 16))
+        pgn, source, _destination, _priority = _library_decoder().extract_header(int(parts["can_id"], 16))
     elif "hex_pgn" in parts:
         pgn, source = int(parts["hex_pgn"], 16), int(parts["hex_source"], 16)
     else:
@@ -162,12 +163,22 @@ def _contents(frame: re.Match[str]) -> tuple[int, int, bytes, int]:
     return pgn, source, data, int(parts.get("length") or len(data))
 
 
+@cache
+def _library_decoder() -> Any:
+    """It keeps nothing between the messages read here, which each fit one frame."""
+    from nmea2000 import NMEA2000Decoder  # late, because only these logs need it
+
+    logging.getLogger("nmea2000").setLevel(logging.ERROR)  # it would log its options
+    return NMEA2000Decoder(units="si")
+
+
 def _values(pgn: int, data: bytes, length: int) -> dict[str, float]:
     """Each field in SI units, NaN if it is not available. Raises ValueError if bytes are missing."""
-    from nmea2000 import backend  # late, because only these logs need it
+    import can
 
     whole = len(data) >= max(_LEAST_BYTES, min(length, _FRAME_BYTES))
-    message = backend.decode(pgn, data[:_FRAME_BYTES], units="si") if whole else None
+    frame = can.Message(arbitration_id=pgn << 8, data=data[:_FRAME_BYTES])
+    message = _library_decoder().decode(frame) if whole else None
     if message is None:
         raise ValueError
     return {

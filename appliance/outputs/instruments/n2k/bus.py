@@ -5,17 +5,15 @@ import logging
 import random
 import time
 import zlib
-from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 import can
-from nmea2000 import _canboat as canboat
-from nmea2000.backend import is_fast_pgn
 
 from appliance.common.reading import Reading
+from appliance.outputs.instruments.n2k.frames import FrameCodec
 from appliance.outputs.instruments.n2k.messages import Message
 from appliance.outputs.instruments.n2k.node import Node
 from appliance.outputs.instruments.occurrences import Answer, Numbers
@@ -23,11 +21,11 @@ from appliance.outputs.instruments.occurrences import Answer, Numbers
 MOST_FRAMES_PER_TICK = 64  # every device of a full bus may claim at once; the kernel drops a flood's excess
 FULL_QUEUE_WAIT_S = 0.005  # Linux queues ten frames, which take that long at 250 kbit/s
 MOST_WAITS_PER_TICK = 100
-FAST_PACKET_SEQUENCES = 8
 SERIALS = 2**21  # what a device's name has room for
 MACHINE_ID = Path("/etc/machine-id")
 
 logging.getLogger("can").setLevel(logging.CRITICAL)  # it would log every retry; the sender logs a cause once
+logging.getLogger("nmea2000").setLevel(logging.ERROR)  # it would log its options at every retry
 
 
 @cache
@@ -53,8 +51,7 @@ def open_bus(interface: str, filters: can.typechecking.CanFilters) -> can.BusABC
 class BusFeed:
     def __init__(self, interface: str, answer: Answer | None) -> None:
         self._node = Node(_serial(), answer)
-        self._reassembler = canboat.Reassembler()
-        self._sequences: Counter[int] = Counter()
+        self._codec = FrameCodec()
         self._is_cut_off = False
         # The kernel does the filtering, so the boat's other traffic never reaches Python.
         self._bus = open_bus(interface, [_filter(pgn) for pgn in self._node.heard_pgns])
@@ -63,7 +60,7 @@ class BusFeed:
         """A dead bus is tried at every tick, so that fresh figures follow the few that the kernel kept."""
         outgoing = self._node.rejoin() if self._is_cut_off else []
         outgoing += self._node.tick(self._receive(), reading, numbers, time.monotonic())
-        self._send(frame for message in outgoing for frame in self._frames(message))
+        self._send(frame for message in outgoing for frame in self._codec.frames(message))
         if self._is_cut_off:
             return "no other device answers, or the bus is full"
         return "every address on the bus is taken" if self._node.cannot_claim else None
@@ -76,20 +73,9 @@ class BusFeed:
         for _ in range(MOST_FRAMES_PER_TICK):
             if (frame := self._bus.recv(0)) is None:
                 break
-            priority, pgn, source, destination = canboat.can_id_decompose(frame.arbitration_id)
-            with suppress(canboat.ReassemblyError):
-                if payload := self._reassembler.push(pgn, bytes(frame.data), source, destination, priority):
-                    received.append(Message(priority, pgn, source, destination, payload))
+            if message := self._codec.message(frame):
+                received.append(message)
         return received
-
-    def _frames(self, message: Message) -> list[can.Message]:
-        priority, pgn, source, destination, payload = message
-        parts = [payload]
-        if is_fast_pgn(pgn):
-            self._sequences[pgn] = (self._sequences[pgn] + 1) % FAST_PACKET_SEQUENCES
-            parts = canboat.fast_packet_fragment(self._sequences[pgn], payload)
-        can_id = canboat.can_id_compose(priority, pgn, source, destination)
-        return [can.Message(arbitration_id=can_id, data=part) for part in parts]
 
     def _send(self, frames: Iterable[can.Message]) -> None:
         """What the bus does not take in time is dropped, never kept to be sent late."""

@@ -4,13 +4,12 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from nmea2000 import backend
-
 from appliance.common.language import Text
 from appliance.common.reading import Alert, AlertState, Level, Reading
 from appliance.outputs.instruments.nmea import ALARM_NUMBERS
 from appliance.outputs.instruments.occurrences import Numbers, needs_answer
 
+ISO_REQUEST, ADDRESS_CLAIM = 59904, 60928
 ATTITUDE, ALERT, ALERT_RESPONSE, ALERT_TEXT = 127257, 126983, 126984, 126985
 EVERYONE = 255
 ALERT_PRIORITY, ATTITUDE_PRIORITY, ROUTINE_PRIORITY = 2, 3, 6  # the lowest number wins the bus
@@ -24,19 +23,13 @@ ALERT_IDS = {number: alert_id for alert_id, number in ALARM_NUMBERS.items()}
 
 
 class Message(NamedTuple):
-    """In the order in which the library gives its own."""
+    """Fields have CANboat's ids, and SI units. One that is left out is sent as not available."""
 
     priority: int
     pgn: int
     source: int
     destination: int
-    payload: bytes
-
-
-def fields_of(message: Message) -> dict[str, Any]:
-    """A field that is missing or not available is left out, and so is all of a message that is damaged."""
-    decoded = backend.decode(message.pgn, message.payload)
-    return {each.id: each.value for each in decoded.fields if each.value is not None} if decoded else {}
+    fields: dict[str, Any]
 
 
 def _radians(angle_deg: float | None) -> float | None:
@@ -45,12 +38,12 @@ def _radians(angle_deg: float | None) -> float | None:
 
 def attitude(reading: Reading, source: int) -> Message:
     angles = {"roll": _radians(reading.heel_deg), "pitch": _radians(reading.trim_deg)}
-    return Message(ATTITUDE_PRIORITY, ATTITUDE, source, EVERYONE, backend.DATABASE.encode("attitude", angles))
+    return Message(ATTITUDE_PRIORITY, ATTITUDE, source, EVERYONE, angles)
 
 
 def acknowledged_by(response: Message, name: int) -> tuple[str, int] | None:
     """The alert and occurrence, if the response acknowledges one of the device called `name`."""
-    fields = fields_of(response)
+    fields = response.fields
     if (fields.get("dataSourceNetworkIdName"), fields.get("responseCommand")) != (name, "Acknowledge"):
         return None
     alert_id, number = ALERT_IDS.get(fields.get("alertId", 0)), fields.get("alertOccurrenceNumber")
@@ -80,21 +73,21 @@ class AlertTalker:
 
     def tick(self, reading: Reading, numbers: Numbers, source: int, now_s: float) -> list[Message]:
         raised = {(alert.id, alert.priority): alert for alert in reading.alerts}
-        payloads = [(ALERT, payload) for payload in self._endings(raised, now_s)]
+        due = [(ALERT, fields) for fields in self._endings(raised, now_s)]
         for key, alert in raised.items():
             sent, number = self._sent.get(key), numbers.get(alert.id, 0)
             if sent is None or sent.endings_sent or (sent.alert, sent.number) != (alert, number):
                 sent = self._sent[key] = _SentAlert(alert, number)
             if now_s >= sent.text_due_s:  # first, as a listener may drop an alert without its text
                 sent.text_due_s = now_s + TEXT_REPEAT_S
-                payloads.append((ALERT_TEXT, self._words(sent)))
+                due.append((ALERT_TEXT, self._words(sent)))
             if now_s >= sent.due_s:
                 sent.due_s = now_s + ALERT_REPEAT_S
-                payloads.append((ALERT, self._status(sent, is_raised=True)))
-        return [Message(ALERT_PRIORITY, pgn, source, EVERYONE, payload) for pgn, payload in payloads]
+                due.append((ALERT, self._status(sent, is_raised=True)))
+        return [Message(ALERT_PRIORITY, pgn, source, EVERYONE, fields) for pgn, fields in due]
 
-    def _endings(self, raised: dict[tuple[str, Level], Alert], now_s: float) -> list[bytes]:
-        payloads = []
+    def _endings(self, raised: dict[tuple[str, Level], Alert], now_s: float) -> list[dict[str, Any]]:
+        endings = []
         raised_ids = {alert_id for alert_id, _ in raised}
         for key, sent in list(self._sent.items()):
             if key in raised or (sent.endings_sent and now_s < sent.due_s):
@@ -102,11 +95,11 @@ class AlertTalker:
             # A listener that goes by the id alone must hear last, in this same tick, that it is still raised.
             goes_on = sent.alert.id in raised_ids
             if not (goes_on and sent.endings_sent):
-                payloads.append(self._status(sent, is_raised=False))
+                endings.append(self._status(sent, is_raised=False))
             sent.due_s, sent.endings_sent = now_s + ALERT_REPEAT_S, sent.endings_sent + 1
             if goes_on or sent.endings_sent == ENDINGS_TO_SEND:
                 del self._sent[key]
-        return payloads
+        return endings
 
     def _identity(self, sent: _SentAlert) -> dict[str, Any]:
         return {
@@ -121,16 +114,16 @@ class AlertTalker:
             "alertOccurrenceNumber": sent.number,
         }
 
-    def _words(self, sent: _SentAlert) -> bytes:
+    def _words(self, sent: _SentAlert) -> dict[str, Any]:
         title, advice = (self._text(f"alert.{sent.alert.id}.{part}") for part in ("title", "advice"))
         words = {
             "languageId": "English (US)",
             "alertTextDescription": f"{title}. {advice}",
             "alertLocationTextDescription": "Keelwatch",
         }
-        return backend.DATABASE.encode("alertText", self._identity(sent) | words)
+        return self._identity(sent) | words
 
-    def _status(self, sent: _SentAlert, is_raised: bool) -> bytes:
+    def _status(self, sent: _SentAlert, is_raised: bool) -> dict[str, Any]:
         alert = sent.alert
         is_waiting = is_raised and needs_answer(alert)
         is_silenced = is_waiting and alert.state is AlertState.SILENCED
@@ -147,4 +140,4 @@ class AlertTalker:
             "alertPriority": Level.ALARM.rank - alert.priority.rank,
             "alertState": state if is_raised else "Normal",
         }
-        return backend.DATABASE.encode("alert", self._identity(sent) | status)
+        return self._identity(sent) | status
