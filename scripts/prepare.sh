@@ -1,6 +1,7 @@
 # Set-up that the other scripts share. Source it after setting $root to the checkout.
 
 venv="${root:?}/.venv"
+locks="$root/scripts/locks"
 
 apt_install() {
     if ! command -v apt-get >/dev/null; then
@@ -15,19 +16,34 @@ apt_install() {
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@"
 }
 
-# prepare_python [EXTRA]: Keelwatch, editable, in .venv, with that optional group of dependencies.
-prepare_python() {
-    local extra="${1:-}"
-    if [ ! -x "$venv/bin/pip" ]; then
-        python3 -c 'import ensurepip' 2>/dev/null || apt_install python3 python3-venv ca-certificates
-        python3 -m venv "$venv"
-    fi
+# pip_in VENV COMMAND ARGUMENT...
+pip_in() { "$1/bin/python" -m pip --disable-pip-version-check "$2" --quiet "${@:3}"; }
 
-    local stamp="$venv/installed${extra:+-$extra}.sha256" digest
-    digest="$(cd "$root" && sha256sum pyproject.toml package-lock.json scripts/hatch_build.py)"
-    if [ "$(cat "$stamp" 2>/dev/null)" != "$digest" ] || [ ! -d "$root/appliance/screen/static/vendor" ]; then
+# install_locked PURPOSE...: .venv gets the locks' versions, in place of any others. It keeps packages that
+# they do not name, so the demo takes nothing from the tests. When all is in line, this needs no network.
+install_locked() {
+    if ! "$venv/bin/python" -c 'import pip' 2>/dev/null; then # also when its Python is gone or replaced
+        python3 -c 'import ensurepip' 2>/dev/null || apt_install python3 python3-venv ca-certificates
+        echo "Making .venv" >&2
+        python3 -m venv --clear "$venv"
+    fi
+    local purpose files=()
+    for purpose in "$@"; do files+=(--requirement "$locks/$purpose.txt"); done
+    pip_in "$venv" install --require-hashes --only-binary :all: --no-deps "${files[@]}" || {
+        echo "pip could not install the locked packages. They need the network, and 64-bit Python 3.11 to 3.13." >&2
+        exit 1
+    }
+}
+
+# prepare_python PURPOSE: Keelwatch, editable, in .venv, with what it needs to `run` or to `test`.
+prepare_python() {
+    install_locked build "$1"
+    local stamp="$venv/installed.sha256" digest
+    digest="$(sha256sum "$root"/{pyproject.toml,package-lock.json,scripts/hatch_build.py})"
+    if [[ "$(cat "$stamp" 2>/dev/null)" != "$digest" || ! -x "$venv/bin/keelwatch" ||
+        ! -d "$root/appliance/screen/static/vendor" || ! -d "$root/node_modules" ]]; then
         echo "Installing Keelwatch into .venv" >&2
-        "$venv/bin/pip" install --quiet --disable-pip-version-check --editable "$root${extra:+[$extra]}"
+        pip_in "$venv" install --no-index --no-deps --no-build-isolation --editable "$root"
         echo "$digest" >"$stamp"
     fi
 }

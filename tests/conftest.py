@@ -15,6 +15,11 @@ draft_m = 1.5
 """
 
 
+def pytest_itemcollected(item):
+    if "browser" in item.fixturenames:
+        item.add_marker("browser")
+
+
 @pytest.fixture(scope="session")
 def shared():
     """Other people's recordings and tables, which are kept beside the checkout and never in it."""

@@ -3,19 +3,17 @@
 # fetch_wheels WORK WHEELS VENV_BIN: all that the installer would fetch, and WORK/source to run it from.
 fetch_wheels() {
     local work="$1" wheels="$2" bin="$3" minor platforms=(--platform manylinux2014_aarch64)
+    local locked=(--require-hashes --only-binary :all: --no-deps)
     mkdir -p "$work/source" "$wheels"
-    cp -r "${root:?}"/{appliance,scripts,systemd,pyproject.toml,package.json,package-lock.json,README.md} "$work/source"
+    cp -R "${root:?}"/{appliance,scripts,systemd,pyproject.toml,package.json,package-lock.json,README.md} "$work/source"
     # Building it once leaves the page's libraries in the source, so that the machine needs no npm.
-    "$bin/pip" wheel --quiet --no-deps --wheel-dir "$work" "$work/source"
+    "$bin/pip" install --quiet "${locked[@]}" -r "${locks:?}/build.txt"
+    "$bin/pip" wheel --quiet --no-index --no-deps --no-build-isolation --wheel-dir "$work" "$work/source"
     rm -rf "$work"/keelwatch-*.whl "$work/source/node_modules"
-    "$bin/python" - "$root/pyproject.toml" >"$work/requirements.txt" <<'END'
-import sys, tomllib
-with open(sys.argv[1], "rb") as file:
-    project = tomllib.load(file)
-print("lgpio>=0.2", *project["project"]["dependencies"], *project["build-system"]["requires"], sep="\n")
-END
+    rm -f "$wheels"/lgpio-*.whl # offer_lgpio must find only the locked one
     for minor in $(seq 17 36); do platforms+=(--platform "manylinux_2_${minor}_aarch64"); done
-    "$bin/pip" download --quiet --only-binary :all: "${platforms[@]}" --dest "$wheels" -r "$work/requirements.txt"
+    "$bin/pip" download --quiet "${locked[@]}" "${platforms[@]}" --dest "$wheels" \
+        -r "$locks/build.txt" -r "$locks/run.txt" -r "$locks/test-boot.txt"
 }
 
 # install_keelwatch WORK BASE WHEELS: as on a card that is being prepared, with no network.
@@ -57,7 +55,7 @@ pose_as_raspberry_pi_os() {
 offer_lgpio() {
     local archive="$1/srv/packages" wheels=("$2"/lgpio-*.whl)
     mkdir -p "$archive/lgpio/DEBIAN"
-    /usr/bin/python3 -m zipfile --extract "${wheels[-1]}" "$archive/lgpio/usr/lib/python3/dist-packages"
+    /usr/bin/python3 -m zipfile --extract "${wheels[0]}" "$archive/lgpio/usr/lib/python3/dist-packages"
     printf '%s\n' 'Package: python3-lgpio' 'Version: 0' 'Architecture: arm64' 'Maintainer: Keelwatch' \
         'Description: lgpio, from its wheel' | tee "$archive/Packages" >"$archive/lgpio/DEBIAN/control"
     dpkg-deb --build "$archive/lgpio" "$archive/lgpio.deb"
@@ -76,6 +74,6 @@ make_disks() {
         >"$1/root/usr/lib/systemd/system/keelwatch-kiosk.service.d/no-browser.conf"
     mkfs.ext4 -q -d "$1/root" "$1/service/card.img" 6G
     cp --sparse=always "$1/service/card.img" "$1/power"
-    rm -rf "$1/root"
+    rm -rf "${1:?}/root"
     mkfs.vfat -C -F 32 -n STICK "$1/service/stick.img" 65536
 }

@@ -18,14 +18,14 @@ build_release() {
     local source="$release/source"
     # Built from a copy, so that root leaves nothing in the checkout.
     run mkdir -p "$source/scripts" "$release/units"
-    run cp -r "${root:?}"/{appliance,pyproject.toml,package.json,package-lock.json,README.md} "$source"
+    run cp -R "${root:?}"/{appliance,pyproject.toml,package.json,package-lock.json,README.md} "$source"
     run cp "$root/scripts/hatch_build.py" "$source/scripts"
     run cp "$root"/systemd/*.{service,socket} "$release/units"
-    # The system's packages are visible for lgpio's sake; everything else is the venv's own.
-    run /usr/bin/python3 -m venv --system-site-packages "$release"
-    run "$release/bin/pip" install --quiet --no-cache-dir --ignore-installed --only-binary :all: "$source" ||
-        fail "pip could not install Keelwatch. Check the network, the clock and the free space."
+    run /usr/bin/python3 -m venv "$release"
+    install_from_locks "$source" || fail "pip could not install Keelwatch. Check the network, the clock and the free space."
     run rm -rf "$source"
+    # The system's packages are visible for lgpio's sake. Any sooner, and pip would let them stand in for locked ones.
+    run /usr/bin/python3 -m venv --system-site-packages --without-pip "$release"
 
     step "Trying it as the user keelwatch"
     local subcommand
@@ -33,6 +33,15 @@ build_release() {
         as_keelwatch keelwatch "$subcommand" --help >/dev/null || fail "The new version does not load."
     done
     if is_raspberry_pi; then check_lgpio; fi
+}
+
+# install_from_locks SOURCE: the build's tools go into SOURCE, so that they do not stay on the card.
+install_from_locks() {
+    local pip=("$release/bin/pip" install --quiet --disable-pip-version-check --no-cache-dir --no-deps)
+    local locked=(--require-hashes --only-binary :all: --requirement)
+    run "${pip[@]}" "${locked[@]}" "$root/scripts/locks/run.txt" &&
+        run "${pip[@]}" --target "$1/tools" "${locked[@]}" "$root/scripts/locks/build.txt" &&
+        run env PYTHONPATH="$1/tools" "${pip[@]}" --no-index --no-build-isolation "$1"
 }
 
 as_keelwatch() { run runuser -u keelwatch -- env -C / "$release/bin/$1" "${@:2}"; }
