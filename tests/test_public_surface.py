@@ -9,6 +9,8 @@ import pytest
 
 from appliance.cli import main
 
+pytestmark = pytest.mark.quick
+
 PAGE = Path(__file__).parent.parent / "docs/architecture.md"
 
 

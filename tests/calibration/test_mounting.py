@@ -15,6 +15,8 @@ from appliance.simulation.schedule import Schedule
 from tests.support.calibrating import turned, usual_roll_test
 from tests.support.sailing import FLAT_CALM, sail
 
+pytestmark = pytest.mark.quick
+
 SQUARE = list(Rotation.create_group("O").as_matrix())
 SETTINGS = FLAT_CALM.settings()
 

@@ -5,6 +5,8 @@ import pytest
 
 from tests.support.rolling_files import analyze, heel_range_deg, period_s, swing_deg, table
 
+pytestmark = pytest.mark.quick
+
 
 def write_roll(folder, time_s, roll_deg):
     path = folder / "roll.csv"

@@ -8,6 +8,8 @@ from pytest import approx
 
 from appliance.cli import main
 
+pytestmark = pytest.mark.quick
+
 BOX = ("--box", 12, 4.4, 2.6)
 GZ = ("gz", *BOX, "--displacement", 60)
 

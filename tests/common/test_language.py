@@ -13,6 +13,8 @@ from appliance.common.language import FALLBACK, languages, load_catalogue
 from appliance.common.reading import Level, UnknownReason
 from appliance.monitor.alerts.table import ALERTS
 
+pytestmark = pytest.mark.quick
+
 PACKAGE = Path(appliance.__file__).parent
 ENGLISH = load_catalogue()
 TRANSLATIONS = [language for language in languages() if language != FALLBACK]

@@ -5,6 +5,8 @@ from appliance.common.parsing.decoding import TextFile
 from appliance.common.parsing.numbers import decimal_mark, parse_number
 from appliance.common.parsing.stamps import StampReader
 
+pytestmark = pytest.mark.quick
+
 
 @pytest.mark.parametrize(
     ("content", "cause"),

@@ -31,6 +31,7 @@ def heeled(heel_deg, duration_s):
     return Samples(time_s, accel, np.full((len(time_s), 3), 20.0))
 
 
+@pytest.mark.quick
 def test_the_demo_goes_from_unknown_through_green_to_alarm_in_order():
     run = watch(SCENARIOS["demo"], 640)
     states = list(dict.fromkeys(reading.stability for reading in run.readings))

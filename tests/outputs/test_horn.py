@@ -11,6 +11,8 @@ from appliance.outputs.signals import DeckHorn, Signaller
 from appliance.settings import Outputs
 from tests.support.pins import pins  # noqa: F401
 
+pytestmark = pytest.mark.quick
+
 LONGEST_S = Outputs().horn_longest_s
 HELD = Alert("held_heel", Level.ALARM, AlertState.ACTIVE)
 LOW_GM = Alert("low_gm", Level.WARNING, AlertState.ACTIVE)

@@ -19,6 +19,8 @@ from appliance.outputs.instruments.sender import TICK_S
 from appliance.outputs.instruments.signalk import SignalKTalker, notification_path
 from tests.support.node import checked_by_node
 
+pytestmark = pytest.mark.quick
+
 ROOT = Path(__file__).parents[2]
 UNKNOWN = Reading(0)
 SAILING = Reading(

@@ -141,6 +141,7 @@ def start(plotter, keep, monkeypatch):
     return started
 
 
+@pytest.mark.quick
 def test_it_claims_an_address_then_introduces_itself_and_sends_attitude(start):
     box = start(warm_up_s=0)
     first = box.run(1.3, HEEL)
@@ -163,6 +164,7 @@ def test_it_claims_an_address_then_introduces_itself_and_sends_attitude(start):
     assert [each["sequenceCounter"] for each in fields(messages, HEARTBEAT)] == [0, 1, 2]
 
 
+@pytest.mark.quick
 def test_an_alerts_whole_life(start):
     box, warning = start(), replace(HEEL, priority=Level.WARNING)
     silenced, acknowledged = (replace(HEEL, state=AlertState(each)) for each in ("silenced", "acknowledged"))

@@ -20,6 +20,8 @@ from appliance.settings import ASSUMED_BOAT, Settings
 from appliance.settings.vessel_file import load_settings
 from tests.support.service import free_port
 
+pytestmark = pytest.mark.quick
+
 LOOPBACK = "127.0.0.1"
 PATIENCE_S = 20  # for a loaded machine; a passing test never waits this long
 HEELED = Reading(0, heel_deg=36.0, alerts=(Alert("heel", Level.ALARM, AlertState.ACTIVE),))

@@ -9,6 +9,8 @@ from appliance.outputs.signals import Signals
 from appliance.settings import Outputs
 from tests.support.pins import pins, pulses  # noqa: F401
 
+pytestmark = pytest.mark.quick
+
 ALL_ON = Signals(True, True, True, True)
 
 

@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 from appliance.common.reading import Level
 from appliance.outputs.signals import SELF_TEST_LAMPS_S, Signaller, Signals
 
+pytestmark = pytest.mark.quick
+
 TURN_S = 0.04
 
 

@@ -78,6 +78,7 @@ def test_the_events_name_each_alert(trip, tmp_path):
     assert json.loads(next(row for row in rows if row["kind"] == "roll_test")["details"])["gm_m"] == 0.7
 
 
+@pytest.mark.quick
 def test_the_report_stands_alone_and_tells_the_trip(trip, tmp_path, page):
     path, requests = tmp_path / "report.html", []
     keelwatch("export", "--data", trip.folder, "--report", path)

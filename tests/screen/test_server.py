@@ -11,6 +11,8 @@ from appliance.common.reading import Reading
 from appliance.settings import Limits
 from tests.support.service import PATIENCE_S, keelwatch_run, write_roll
 
+pytestmark = pytest.mark.quick
+
 ROOT = Path(__file__).parents[2]
 
 

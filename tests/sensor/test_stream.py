@@ -15,6 +15,8 @@ from appliance.sensor.stream import SensorStream, open_i2c
 from appliance.simulation.virtual_chip import FIELD_UT, VirtualChip
 from tests.support.sensor_rig import POLL_S, Rig, heeling, rolling, still
 
+pytestmark = pytest.mark.quick
+
 # ID: name without a compass, FIFO bytes
 CHIPS = {
     0x68: ("MPU-6050", 1024),

@@ -2,8 +2,12 @@
 
 import json
 
+import pytest
+
 from tests.support.bench import VESSEL
 from tests.support.service import keelwatch_run
+
+pytestmark = pytest.mark.quick
 
 
 def test_refusals_have_a_code_and_a_reason_and_a_reply_comes_after_its_effect(tmp_path):

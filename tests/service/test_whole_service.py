@@ -20,6 +20,7 @@ def heeled():
     return replay_source("heeled", [Samples(time_s, roll_deg=40 + np.sin(time_s))], 1, assumed_boat=False)
 
 
+@pytest.mark.quick
 def test_the_horn_sounds_with_the_port_taken_and_stopping_switches_all_off(pins, heeled, data_dir):
     with (
         socket.create_server(("127.0.0.1", 0)) as other,

@@ -7,6 +7,8 @@ from appliance.common.errors import InputError
 from appliance.settings import Settings, Vessel
 from appliance.settings.vessel_file import load_settings, save_changes
 
+pytestmark = pytest.mark.quick
+
 EXAMPLE = Path(__file__).parents[2] / "config/vessel.toml"
 
 

@@ -10,6 +10,8 @@ from appliance.stability.criteria import judge
 from appliance.stability.righting import RightingCurve
 from tests.support.wall_sided import sine_shaped, wall_sided
 
+pytestmark = pytest.mark.quick
+
 
 def verdicts(curve, rules="fishing", downflooding_deg=None):
     return {verdict.id: verdict for verdict in judge(curve, rules, downflooding_deg)}

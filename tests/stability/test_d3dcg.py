@@ -16,6 +16,8 @@ from appliance.monitor.assessment import Assessment
 from appliance.settings import Limits
 from appliance.stability.d3dcg import d3dcg
 
+pytestmark = pytest.mark.quick
+
 frequencies_hz = st.floats(0.05, 3)
 
 

@@ -9,6 +9,8 @@ from pytest import approx
 from appliance.stability.righting import RightingCurve
 from tests.support.wall_sided import BM_M, KM_M, sine_shaped, wall_sided, wall_sided_kn_m
 
+pytestmark = pytest.mark.quick
+
 
 @given(gm_m=st.floats(-0.3, 1.5), heel_deg=st.floats(0, 40))
 def test_levers_and_areas_match_the_wall_sided_formula(gm_m, heel_deg):

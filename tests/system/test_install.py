@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.quick
+
 SCRIPTS = Path(__file__).parents[2] / "scripts"
 CHANGERS = "apt-get useradd usermod groupadd systemctl install chown mkdir cp mv ln rm runuser sync curl"
 

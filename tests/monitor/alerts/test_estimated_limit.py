@@ -1,5 +1,6 @@
 """`low_gm` against a limit that is estimated, or with a GM from a roll test alone."""
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -8,6 +9,8 @@ from appliance.monitor.alerts.gm import LowGmRule
 from appliance.monitor.alerts.rule import EstimatedLimit, Observation
 from appliance.monitor.assessment import Assessment
 from appliance.settings import Limits
+
+pytestmark = pytest.mark.quick
 
 ESTIMATE = EstimatedLimit(usual_limit_m=0.53, set_limit_m=0.35)
 

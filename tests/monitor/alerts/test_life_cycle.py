@@ -8,6 +8,8 @@ from appliance.monitor.alerts.board import AlertBoard
 from appliance.monitor.alerts.rule import Latch
 from appliance.monitor.alerts.table import ALERTS
 
+pytestmark = pytest.mark.quick
+
 
 def sound_at(board, now_s):
     board.advance(now_s)

@@ -14,6 +14,8 @@ from appliance.simulation.schedule import Schedule
 from tests.support.calibrating import turned
 from tests.support.sailing import FLAT_CALM, sail
 
+pytestmark = pytest.mark.quick
+
 SMALL = Vessel(name="Small", length_m=6, beam_m=2.3, draft_m=0.6)
 LARGE = Vessel(name="Large", length_m=24, beam_m=7.5, draft_m=3.2)
 T_S = np.arange(0, 420, 0.1)

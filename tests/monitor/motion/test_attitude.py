@@ -10,6 +10,8 @@ from appliance.simulation.scenarios import SCENARIOS, Scenario
 from appliance.simulation.schedule import Schedule
 from tests.support.watching import watch
 
+pytestmark = pytest.mark.quick
+
 
 def rms(values):
     return np.sqrt(np.mean(values**2))

@@ -66,6 +66,7 @@ def test_her_stiffness_at_a_steep_list_is_not_given_as_gm():
 
 @pytest.mark.parametrize(("roll_hz", "heave_hz"), [(0.2, 1.3), (0.5, 1.1), (1.0, 1.6), (1.6, 1.3)])
 @pytest.mark.parametrize("formula_error", [0.8, 1.2])
+@pytest.mark.quick
 def test_a_tank_models_two_frequencies_are_measured_within_five_percent(roll_hz, heave_hz, formula_error):
     scenario = tank_model(roll_hz, heave_hz)
     scenario = replace(

@@ -7,6 +7,8 @@ import pytest
 from appliance.common.errors import InputError
 from tests.support.recordings import read_text, sentence
 
+pytestmark = pytest.mark.quick
+
 
 def roll_at(time_s):
     return round(10 * math.sin(time_s), 2)

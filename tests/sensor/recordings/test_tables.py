@@ -9,6 +9,8 @@ from appliance.common.errors import InputError
 from appliance.sensor.recordings import open_recording
 from tests.support.recordings import read_text
 
+pytestmark = pytest.mark.quick
+
 TIMES = np.arange(40) / 4
 ROLLS = np.round(12 * np.sin(TIMES), 2)
 ROWS = "".join(f"{t},{roll}\n" for t, roll in zip(TIMES, ROLLS, strict=True))

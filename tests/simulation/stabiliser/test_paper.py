@@ -13,6 +13,8 @@ from appliance.simulation.stabiliser import linear, model, statics
 from appliance.simulation.stabiliser.model import PAPER_EXAMPLE as RIG
 from appliance.simulation.stabiliser.response import release
 
+pytestmark = pytest.mark.quick
+
 DAMPED = replace(RIG, roll_damping_nms=0.0153)
 
 

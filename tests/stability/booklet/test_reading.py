@@ -8,6 +8,8 @@ from appliance.common.errors import InputError
 from appliance.stability.booklet import read_booklet
 from appliance.stability.booklet.box import box_kn_m
 
+pytestmark = pytest.mark.quick
+
 DRAFTS_M = np.linspace(0.8, 1.5, 8)
 HEELS_DEG = np.arange(0, 61, 10)
 WEIGHTS_T = 41 * DRAFTS_M

@@ -10,6 +10,8 @@ from appliance.stability.loading import Condition, with_weight, work_out
 from appliance.stability.loading.upright import list_deg
 from tests.support.loading import BARGE_TOML, TANK_TOML
 
+pytestmark = pytest.mark.quick
+
 BOX = box_booklet(10, 4, 2).hydrostatics
 TANK = tomllib.loads(TANK_TOML)["tank"][0]
 

@@ -17,6 +17,8 @@ from appliance.storage.logbook.database import Database
 from appliance.storage.logbook.reader import LogbookReader
 from tests.support.logbook import NEW_YEAR_2026, RecorderRun
 
+pytestmark = pytest.mark.quick
+
 DECADE_S = 3653 * 86400
 
 

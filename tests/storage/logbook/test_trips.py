@@ -15,6 +15,8 @@ from appliance.reports.trip_report import write_report
 from appliance.storage.logbook.recorded_monitor import RecordedMonitor
 from tests.support.logbook import RecorderRun
 
+pytestmark = pytest.mark.quick
+
 
 def test_a_restart_goes_on_with_the_trip_unless_the_monitor_begins_one(tmp_path):
     with RecorderRun(tmp_path) as box:

@@ -146,6 +146,7 @@ def test_a_spoilt_backup_is_refused_or_gives_the_same_files(backup, data_dir):
     assert refused > 100
 
 
+@pytest.mark.quick
 def test_the_box_keeps_its_own_wiring_and_levelling_and_a_copy_of_what_is_replaced(backup, data_dir):
     update_calibration(data_dir, lambda _: Calibration(mounting=SensorAxes()))
     (data_dir / "kn.csv").write_text("tables that the backup lacks")

@@ -5,6 +5,7 @@ import socket
 import zipfile
 from contextlib import suppress
 
+import pytest
 import requests
 
 from appliance.settings.vessel_file import load_settings
@@ -37,6 +38,7 @@ def listens(address, port):
     return False
 
 
+@pytest.mark.quick
 def test_sticks_that_cannot_be_used_are_named_and_nothing_passes_without_the_pin(system, tmp_path, data_dir):
     with keelwatch_run(tmp_path, "--data", data_dir, **system.environment) as box:
         box.get("status")
@@ -100,6 +102,7 @@ def test_a_new_card_takes_settings_wiring_and_logbook_from_a_stick(system, tmp_p
     assert (new_card / "logbook-before-restore-1/logbook.sqlite").exists()
 
 
+@pytest.mark.quick
 def test_phones_and_feeds_are_switched_with_no_restart(tmp_path, data_dir):
     port, feed_port = free_port(), free_port()
     with (data_dir / "vessel.toml").open("a") as file:
