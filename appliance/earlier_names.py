@@ -11,8 +11,12 @@ MOVED = {
     "appliance.booklet": "appliance.stability.booklet",
     "appliance.errors": "appliance.common.errors",
     "appliance.loading": "appliance.stability.loading",
+    "appliance.monitor.alerts.departure": "appliance.monitor.departure",
+    "appliance.monitor.alerts.rule": "appliance.monitor.released",
     "appliance.reading": "appliance.common.reading",
     "appliance.sensing.clocks": "appliance.common.clocks",
+    "appliance.sensing.recordings": "appliance.desk.recordings",
+    "appliance.sensor.recordings": "appliance.desk.recordings",
     "appliance.sensing": "appliance.sensor",
     "appliance.vessel_file": "appliance.settings.vessel_file",
 }

@@ -7,7 +7,7 @@ from functools import partial
 
 from playwright.sync_api import expect
 
-from appliance.monitor.alerts.board import LEAST_SOUND_S
+from appliance.guard.board import LEAST_SOUND_S
 from appliance.service.sources import POLL_S, simulation_source
 from appliance.simulation.commissioning import calibration_of
 from appliance.simulation.rig import SimulatedSensor

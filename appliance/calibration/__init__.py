@@ -1,7 +1,6 @@
 """The sensor's mounting, the roll test and the inclining test: working them out, and keeping the results.
 
 mounting                   the boat's axes in the sensor's, from levelling
-placement, roll_axis       the same for a recording that has no levelling
 swings, decays, roll_test  the roll test: split into swings, fit the free decays, combine the runs
 inclining, lifting         the inclining test, and the heaviest safe lift that follows from it
 expected                   what her dimensions predict, to plan a test and check typed figures

@@ -9,7 +9,6 @@ from typing import Any
 import click
 
 from appliance.calibration import Calibration, load_calibration
-from appliance.calibration.placement import Placement, find_placement
 from appliance.cli.booklet_options import POSITIVE, Number
 from appliance.cli.least_gm import vessel_from_options
 from appliance.cli.printing import examples, labelled
@@ -18,14 +17,16 @@ from appliance.cli.report_options import language_option, output_option
 from appliance.common.errors import InputError
 from appliance.common.language import Text
 from appliance.common.reading import Level, UnknownReason
+from appliance.desk.placement import Placement, find_placement
+from appliance.desk.recordings import Recording, open_recording
+from appliance.desk.reports.account import Account
+from appliance.desk.reports.destination import STANDARD_OUTPUT, check_destinations, own_files
+from appliance.desk.reports.summary import Summary
+from appliance.desk.reports.wording import clock
+from appliance.desk.voyage_limit import limit_for_voyage
+from appliance.limit.in_force import limits_in_force
 from appliance.monitor import Monitor
-from appliance.reports.account import Account
-from appliance.reports.destination import STANDARD_OUTPUT, check_destinations, own_files
-from appliance.reports.summary import Summary
-from appliance.reports.wording import clock
-from appliance.sensor.recordings import Recording, open_recording
-from appliance.service.stability_book.voyage import for_voyage
-from appliance.settings import ASSUMED_BOAT, Settings
+from appliance.settings import ASSUMED_BOAT, Limits, Settings
 from appliance.settings.vessel_file import load_settings
 from appliance.storage.logbook.clips import Clip, open_clip
 
@@ -124,7 +125,7 @@ def command(
         analysis = _of_recording(recording, file, placement, settings, data_dir, freeboard_m)
     _print(analysis, jsonl, report)
     if report:
-        from appliance.reports.trip_report import write_report  # matplotlib is slow to load
+        from appliance.desk.reports.trip_report import write_report  # matplotlib is slow to load
 
         write_report(report, analysis.account, text)
 
@@ -144,11 +145,15 @@ def _settings(
     return Settings(vessel=vessel_from_options("-", size_m | {"freeboard_m": freeboard_m or None}))
 
 
+def _account(monitor: Monitor, kind: str, file: Path) -> Account:
+    limits = Limits.model_construct(**limits_in_force(monitor.settings, monitor.gm_limit))
+    return Account(monitor.settings.vessel, limits, kind, file_name=file.name)
+
+
 def _of_clip(clip: Clip, file: Path) -> Analysis:
     """A clip holds the settings and calibration that were in force when it was recorded."""
     kind = "clip" if clip.source_kind == "sensor" else clip.source_kind
-    account = Account(clip.settings.vessel, clip.settings.limits, kind, file_name=file.name)
-    return Analysis(clip, clip.monitor, account, Placement(clip.calibration))
+    return Analysis(clip, clip.monitor, _account(clip.monitor, kind, file), Placement(clip.calibration))
 
 
 def _of_recording(
@@ -159,12 +164,13 @@ def _of_recording(
     data_dir: Path | None,
     freeboard_m: float | None,
 ) -> Analysis:
-    settings, condition, notes = for_voyage(given or ASSUMED_BOAT, data_dir, freeboard_m)
+    settings = given or ASSUMED_BOAT
+    gm_limit, notes = limit_for_voyage(settings, data_dir, freeboard_m)
     monitor = Monitor(
         settings, placement.calibration, has_vessel=placement.knows_forward, periods_only=not given
     )
-    monitor.allow_for(condition)
-    account = Account(settings.vessel, settings.limits, "recording", file_name=file.name)
+    monitor.judge_by(gm_limit)
+    account = _account(monitor, "recording", file)
     account.notes = [*notes, *placement.notes]
     withheld = NO_BOW if not placement.knows_forward else None if given else NO_BOAT
     return Analysis(recording, monitor, account, placement, withheld)
@@ -173,10 +179,11 @@ def _of_recording(
 def _print(analysis: Analysis, jsonl: bool, report: Path | None) -> None:
     recording, monitor, account = analysis.recording, analysis.monitor, analysis.account
     summary, length_s = Summary(), 0.0
+    feed = recording.feed if isinstance(recording, Clip) else monitor.feed
     start_s = None  # a clip's times do not start at 0
     summarise = not jsonl and report != STANDARD_OUTPUT
     for samples in analysis.placement.turned(with_progress(recording)):
-        readings, length_s = monitor.feed(samples), float(samples.time_s[-1])
+        readings, length_s = feed(samples), float(samples.time_s[-1])
         if jsonl:
             click.echo("".join(json.dumps(reading.to_json()) + "\n" for reading in readings), nl=False)
         for reading in readings:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from appliance.service.stability_book.tables import read_tables
+from appliance.limit.tables import read_tables
 from appliance.settings import Vessel
 from appliance.settings.vessel_file import load_settings
 from appliance.stability.booklet import Booklet

@@ -13,7 +13,7 @@ import numpy as np
 from appliance.cli.boat_folder import ESTIMATE_LABEL, folder_option, open_folder
 from appliance.cli.printing import json_option
 from appliance.common.errors import InputError
-from appliance.reports.destination import STANDARD_OUTPUT, check_destinations, own_files
+from appliance.desk.reports.destination import STANDARD_OUTPUT, check_destinations, own_files
 from appliance.settings import Vessel
 from appliance.stability.booklet import Booklet, box_booklet, read_booklet
 from appliance.stability.criteria import Rules

@@ -9,10 +9,10 @@ from appliance.cli.recording_options import data_option
 from appliance.cli.report_options import language_option, output_option
 from appliance.common.errors import InputError
 from appliance.common.language import Text
-from appliance.reports.account import account_of_trip
-from appliance.reports.destination import check_destinations, open_destination, own_files
-from appliance.reports.spreadsheets import write_events, write_readings
-from appliance.reports.wording import clock, utc
+from appliance.desk.reports.account import account_of_trip
+from appliance.desk.reports.destination import check_destinations, open_destination, own_files
+from appliance.desk.reports.spreadsheets import write_events, write_readings
+from appliance.desk.reports.wording import clock, utc
 from appliance.storage.logbook.reader import LogbookReader, Trip
 from appliance.storage.logbook.schema import FOLDER, database_path
 
@@ -47,8 +47,8 @@ def command(
     check_destinations([readings, events, report, notice], own_files(data_dir))
     trips = reader.trips()
     if notice:
-        from appliance.reports.notice import write_notice  # the hull code is slow to load
-        from appliance.service.stability_book.notice import notice_of
+        from appliance.desk.reports.folder_notice import notice_of
+        from appliance.desk.reports.notice import write_notice  # the hull code is slow to load
 
         write_notice(notice, notice_of(data_dir, trips[0] if trips else None), text)
         if not (readings or events or report):
@@ -71,7 +71,7 @@ def command(
         with open_destination(events) as file:
             write_events(file, trip, reader.events(trip.id), text)
     if report:
-        from appliance.reports.trip_report import write_report  # matplotlib is slow to load
+        from appliance.desk.reports.trip_report import write_report  # matplotlib is slow to load
 
         write_report(report, account_of_trip(reader, trip), text)
 

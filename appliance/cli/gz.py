@@ -50,7 +50,7 @@ def command(request: Request, displacement: float, kg: float) -> None:
         )
     heading = f"{displacement:g} t, KG {kg:.3f} m, {request.terms}"
     if request.plot:
-        from appliance.reports.stability_plots import save_righting_curve
+        from appliance.desk.reports.stability_plots import save_righting_curve
 
         title = request.titled(f"{heading}\n{_outcome(verdicts)}")
         save_righting_curve(request.plot, curve, verdicts, request.downflooding_deg, title, booklet.rough)

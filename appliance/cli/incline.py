@@ -26,7 +26,7 @@ from appliance.cli.printing import examples, json_option, labelled
 from appliance.cli.recording_options import column_option, data_option, with_progress
 from appliance.common.errors import InputError
 from appliance.common.reading import Band
-from appliance.sensor.recordings import open_recording
+from appliance.desk.recordings import open_recording
 from appliance.settings.vessel_file import load_settings
 
 

@@ -11,7 +11,7 @@ from appliance.calibration.series import joined
 from appliance.cli.printing import examples, labelled
 from appliance.cli.recording_options import column_option, data_option
 from appliance.common.errors import InputError
-from appliance.sensor.recordings import open_recording
+from appliance.desk.recordings import open_recording
 from appliance.settings.vessel_file import load_settings
 
 

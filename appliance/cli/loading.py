@@ -13,10 +13,10 @@ from appliance.calibration.known_boat import best_coefficient
 from appliance.cli.boat_folder import ESTIMATE_LABEL, folder_option, open_folder
 from appliance.cli.printing import examples, json_option, labelled
 from appliance.common.errors import InputError
+from appliance.limit.tables import LOADING_FILE
 from appliance.stability.loading import Condition, Loaded, load_condition
 from appliance.stability.loading.condition import Hull
 from appliance.stability.loading.survey import LoadingTables, Survey, survey, sweep, tables_of
-from appliance.storage.folder import LOADING_FILE
 
 FORMAT = 1
 PERIOD_RANGE_S = (0.1, 100)  # from a tank model to a ship with next to no GM

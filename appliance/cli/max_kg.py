@@ -8,7 +8,7 @@ import numpy as np
 
 from appliance.cli.booklet_options import POSITIVE, Request, booklet_options
 from appliance.cli.printing import examples
-from appliance.service.stability_book.tables import open_book
+from appliance.limit.tables import open_book
 from appliance.stability.criteria import Limit, limiting_kg
 
 BOX_ROWS = 25  # a box is computed at more displacements than anyone wants to read
@@ -42,7 +42,7 @@ def command(request: Request, chosen_t: tuple[float, ...]) -> None:
         )
     heading = f"Limiting KG, {request.terms}"
     if request.plot:
-        from appliance.reports.stability_plots import save_permitted_zone
+        from appliance.desk.reports.stability_plots import save_permitted_zone
 
         # Every row is drawn: a straight line between two chosen displacements could permit too much.
         drawn = _limits(request, [*_rows_t(request), *chosen_t])

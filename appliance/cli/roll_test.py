@@ -20,7 +20,7 @@ from appliance.calibration.roll_test import WANTED_RUNS, FreeRoll, measure_free_
 from appliance.calibration.series import joined
 from appliance.cli.printing import examples, json_option, labelled
 from appliance.cli.recording_options import column_option, data_option, with_progress
-from appliance.sensor.recordings import open_recording
+from appliance.desk.recordings import open_recording
 from appliance.settings import Settings
 from appliance.settings.vessel_file import load_settings
 

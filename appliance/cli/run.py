@@ -15,12 +15,6 @@ import click
 from appliance.cli.printing import examples
 from appliance.cli.recording_options import column_option, forward_option, up_option
 from appliance.service.main import run_aboard, run_without_sensor
-from appliance.service.setups import (
-    FIRST_START,
-    first_start_setup,
-    replay_setup,
-    simulation_setup,
-)
 from appliance.system.heap import keep_heap_small
 
 # Python's 5 ms would let a fit on the worker hold up the loop that long at every call into numpy or the bus.
@@ -76,18 +70,20 @@ def command(
     stopping = _catch_stop_signals()
     with _logging_without_waiting():
         sys.setswitchinterval(THREAD_SWITCH_S)
-        written_dir = None  # a trial must not touch a real boat's files
-        if simulate == FIRST_START:
-            setup, written_dir = first_start_setup(data_dir, speed), data_dir
-        elif simulate is not None:
-            setup = simulation_setup(simulate, data_dir, speed)
-        elif replay is not None:
-            setup = replay_setup(replay, columns, data_dir, speed or 1.0, forward, up)
-        elif data_dir is None:
-            raise click.UsageError("Give the boat's folder with --data, or try --simulate demo.")
-        else:
+        if simulate is None and replay is None:
+            if data_dir is None:
+                raise click.UsageError("Give the boat's folder with --data, or try --simulate demo.")
             run_aboard(data_dir, port, stopping)
             return
+        from appliance.desk import setups  # which a box at sea never loads
+
+        written_dir = None  # a trial must not touch a real boat's files
+        if replay is not None:
+            setup = setups.replay_setup(replay, columns, data_dir, speed or 1.0, forward, up)
+        elif simulate == setups.FIRST_START:
+            setup, written_dir = setups.first_start_setup(data_dir, speed), data_dir
+        else:
+            setup = setups.simulation_setup(str(simulate), data_dir, speed)
         run_without_sensor(*setup, port, stopping, written_dir)
 
 

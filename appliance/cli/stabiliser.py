@@ -11,12 +11,12 @@ from appliance.calibration.known_boat import KnownBoat
 from appliance.cli.booklet_options import POSITIVE, Number
 from appliance.cli.printing import examples
 from appliance.common.errors import InputError
-from appliance.reports.destination import STANDARD_OUTPUT, check_destinations, own_files
+from appliance.desk.reports.destination import STANDARD_OUTPUT, check_destinations, own_files
 from appliance.settings.vessel_file import load_settings
 from appliance.stability.booklet.tables import SEA_WATER_T_M3
 
 if TYPE_CHECKING:
-    from appliance.simulation.stabiliser.study import Study
+    from appliance.desk.stabiliser.study import Study
 
 LEAST_BLOCK, MOST_BLOCK = 0.05, 1.5  # block coefficients: room for a deep keel, or a draft measured light
 LEAST_GM_PER_BEAM, MOST_GM_PER_BEAM = 0.0002, 0.25  # of the negative GM; past the most she is simply over
@@ -42,11 +42,11 @@ def command(example: bool, data: Path | None, plot: Path | None, as_json: bool, 
     check_destinations([plot, STANDARD_OUTPUT if as_json else None], own_files(data) if data else ())
 
     # These bring in scipy, which `keelwatch --help` should not wait for.
-    from appliance.simulation.stabiliser import model, study, words
+    from appliance.desk.stabiliser import model, study, words
 
     result = _boat_study(data, **figures) if data else study.study("The paper's ship", model.PAPER_EXAMPLE)
     if plot:
-        from appliance.simulation.stabiliser.plots import save_study
+        from appliance.desk.stabiliser.plots import save_study
 
         save_study(plot, result)
     text = (
@@ -60,8 +60,8 @@ def command(example: bool, data: Path | None, plot: Path | None, as_json: bool, 
 def _boat_study(
     data_dir: Path, displacement: float, gm: float, pendulum_mass: float, pendulum_length: float
 ) -> "Study":
-    from appliance.simulation.stabiliser.sizing import HEAVIEST_SHARE, LIGHTEST_SHARE, LollingBoat, size
-    from appliance.simulation.stabiliser.study import study
+    from appliance.desk.stabiliser.sizing import HEAVIEST_SHARE, LIGHTEST_SHARE, LollingBoat, size
+    from appliance.desk.stabiliser.study import study
 
     settings = load_settings(data_dir)
     hull = KnownBoat.known_from(settings, load_calibration(data_dir))

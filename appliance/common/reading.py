@@ -40,6 +40,7 @@ class UnknownReason(StrEnum):
     TOO_SLOW = "too_slow"  # a recording's samples are too far apart to show her roll
     SENSOR_FAULT = "sensor_fault"
     ESTIMATOR_FAULT = "estimator_fault"
+    NO_LIMIT = "no_limit"  # GM is known, but not yet the limit to judge it by
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class Alert:
     id: str
     priority: Level
     state: AlertState
+    place: str | None = None  # where there can be more than one of its kind
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,8 @@ class Reading:
         fields = {
             key: _plain(value) if isinstance(value, float) else value for key, value in vars(self).items()
         }
-        return fields | {"alerts": [dict(vars(alert)) for alert in self.alerts]}
+        alerts = [{key: value for key, value in vars(alert).items() if value} for alert in self.alerts]
+        return fields | {"alerts": alerts}
 
 
 def _plain(number: float) -> float | None:

@@ -1,16 +1,11 @@
-"""Turns samples into readings, with no I/O and no clock.
+"""Joins the guard to all else that is judged, with no I/O and no clock. Once a second, after the guard:
 
-`monitor` drives the rest. A block of samples passes through, in order:
+    monitor       drives the rest
+    estimator     the natural periods (`motion/`), then GM and D3DCG (`assessment`, `sample_rate`)
+    watch         the trip (`trips`), its baseline (`departure`), and the rules in `alerts/`
+    read_out      the finished reading
 
-    finite        drops samples that are not numbers
-    motion        heel and trim at each tick; the natural periods once a second
-    assessment    GM with its band, and D3DCG, from those periods
-    sample_rate   withholds them if the source is too slow
-    alerts        raises and clears alerts, and chooses the horn's pattern
-    watch         the trip and berth (decided in `trips`), and the finished reading
-
-`state` is what is saved over a restart. `checkpoint_fields` declares what is saved in a clip.
-"She" is the boat, and "the box" is this device. GM, the metacentric height, is her stiffness in roll.
+`state` is what lasts over a restart. GM, the metacentric height, is her stiffness in roll.
 """
 
 from appliance.monitor.monitor import Monitor

@@ -18,6 +18,7 @@ CATCH_ERROR, TANK_ERROR = 0.03, 0.03  # of GM: unknown catch reads high, and a p
 SLOSH_ERROR, GREATEST_SLOSH_LOSS = 0.15, 0.45  # moving water takes more from her roll than from her GM
 # A righting curve is not quite the cubic that is fitted, least of all once the deck edge is under water.
 LEVER_ERROR_PER_BM = 0.6
+GREATEST_GM_M = 1000.0  # far beyond any hull: only damage gives more
 WIDEST_BAND_OVER_GM = 1.2
 WIDEST_BAND_PER_BEAM = 0.06  # a band that is narrow in metres is useful however small GM is
 
@@ -62,6 +63,17 @@ def assess(periods: Periods, boat: KnownBoat, with_d3dcg: bool, sinkage_m: float
         d3dcg=d3dcg(1 / roll_s.value, 1 / heave_s) if with_d3dcg else None,
         best_d3dcg_index=d3dcg(1 / roll_s.low, 1 / longest_heave_s).index if with_d3dcg else None,
     )
+
+
+def finite_assessment(found: Assessment) -> Assessment:
+    """One bad number spoils it all: every comparison with NaN is false, so it would pass for safe."""
+    parts = [vars(part) for part in (found, found.gm_m, found.d3dcg) if part is not None]
+    is_finite = all(
+        math.isfinite(each) for part in parts for each in part.values() if isinstance(each, float)
+    )
+    if is_finite and (found.gm_m is None or abs(found.gm_m.value) <= GREATEST_GM_M):
+        return found
+    return Assessment(UnknownReason.ESTIMATOR_FAULT, water_suspected=found.water_suspected or None)
 
 
 def _gm_band(roll: RollEstimate, boat: KnownBoat, sinkage_m: float) -> Band:

@@ -1,14 +1,14 @@
 """Detects a source that is sampled too slowly. Aliasing would show a false, longer roll period."""
 
-from collections import deque
+from bisect import bisect
 from statistics import median
 
 import numpy as np
 
 from appliance.calibration.known_boat import KnownBoat
 from appliance.common.reading import UnknownReason
+from appliance.common.state import Stateful
 from appliance.monitor.assessment import Assessment
-from appliance.monitor.checkpoint_fields import Fields
 from appliance.sensor.samples import Samples
 
 # Two samples must fit in the quickest roll that she may have: 0.6 of the period that is typical of her
@@ -20,27 +20,29 @@ LEAST_JUMP_DEG = 0.2  # smaller steps may be noise
 LEAST_JUMP_RATIO = 2.5  # an angle that is only rounded coarsely stands still too, but then moves by one digit
 
 
-class RepeatedRoll:
+class RepeatedRoll(Stateful):
     """A logger may write an instrument's last angle again and again, which hides how seldom it is new."""
 
-    CHECKPOINT = Fields(changes=("_changes", deque[tuple[float, float]]))
+    _changes: list[tuple[float, float]]
 
     def __init__(self) -> None:
-        self._changes: deque[tuple[float, float]] = deque(maxlen=CHANGES)  # time, roll
+        self._changes = []  # time, roll
 
-    def feed(self, samples: Samples) -> None:
+    def expect(self, samples: Samples) -> None:
+        """These are about to be judged. Each counts only once its time has come."""
         if samples.roll_deg is not None:
             is_new = np.diff(samples.roll_deg, prepend=self._changes[-1][1] if self._changes else np.inf) != 0
-            self._changes.extend(
-                zip(samples.time_s[is_new].tolist(), samples.roll_deg[is_new].tolist(), strict=True)
+            self._changes += zip(
+                samples.time_s[is_new].tolist(), samples.roll_deg[is_new].tolist(), strict=True
             )
 
-    @property
-    def interval_s(self) -> float:
+    def interval_s(self, now_s: float) -> float:
         """Between new values, or 0 where that cannot be told."""
-        if len(self._changes) < CHANGES:
+        past = bisect(self._changes, (now_s, np.inf))
+        del self._changes[: max(past - CHANGES, 0)]
+        if past < CHANGES:
             return 0.0
-        holds_s, jumps_deg = np.abs(np.diff(self._changes, axis=0)).T.tolist()
+        holds_s, jumps_deg = np.abs(np.diff(self._changes[:CHANGES], axis=0)).T.tolist()
         is_telling = median(jumps_deg) > max(LEAST_JUMP_DEG, LEAST_JUMP_RATIO * min(jumps_deg))
         return float(median(holds_s)) if is_telling else 0.0
 

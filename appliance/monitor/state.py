@@ -1,21 +1,22 @@
-"""Alerts, baseline and trends as plain data, saved over a restart. It holds no clock time."""
+"""The part of the box's state that lasts over a restart. It holds no clock time."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Annotated, Any
 
-from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
+from pydantic import ConfigDict, Field, ValidationError
 
+from appliance.common import serialiser
 from appliance.common.errors import InputError
 from appliance.common.reading import Level
-from appliance.monitor.alerts.departure import Departure
-from appliance.monitor.alerts.table import ALERTS
+from appliance.guard.attitude import Vector
+from appliance.limit.load import EnteredLoad
+from appliance.monitor.assessment import GREATEST_GM_M
+from appliance.monitor.departure import GREATEST_ANGLE_DEG, Departure, finite_departure
 from appliance.monitor.trips import Rest
 
-FORMAT = 1
+FORMAT = 1  # a new field needs no new format: the reader passes over what it does not know
 LONGEST_BYTES = 100_000  # a full one has about 10,000
-GREATEST_GM_M = 1000.0  # far beyond any hull: only damage gives more
-GREATEST_ANGLE_DEG = 360.0
 
 Angle = Annotated[float, Field(ge=-GREATEST_ANGLE_DEG, le=GREATEST_ANGLE_DEG)]
 Gm = Annotated[float, Field(ge=-GREATEST_GM_M, le=GREATEST_GM_M)]
@@ -29,6 +30,7 @@ class StandingAlert:
     # The alert's measure when it was acknowledged, signed so that more is worse. None if that was unknown.
     acknowledged_measure: Annotated[float, Field(ge=-GREATEST_GM_M, le=GREATEST_ANGLE_DEG)] | None = None
     quiet_s: Annotated[float, Field(ge=0)] = 0.0  # since it was acknowledged
+    place: str | None = None
 
 
 @dataclass(frozen=True)
@@ -41,8 +43,23 @@ class Trends:
 
 
 @dataclass(frozen=True)
+class HarbourMark:
+    gm_m: Gm
+    t_s: float | None = None  # None from before a restart, when time began again
+
+
+@dataclass(frozen=True)
+class HarbourMarks:
+    """Harbour mode: GM when loading began, and the crew's marks."""
+
+    started: bool = False
+    start_gm_m: Gm | None = None
+    marks: tuple[HarbourMark, ...] = ()
+
+
+@dataclass(frozen=True)
 class WatchState:
-    __pydantic_config__ = ConfigDict(strict=True, extra="forbid", allow_inf_nan=False)
+    __pydantic_config__ = ConfigDict(strict=True, allow_inf_nan=False)
 
     alerts: tuple[StandingAlert, ...] = ()
     departure: Departure = field(default_factory=Departure)
@@ -51,15 +68,14 @@ class WatchState:
     holds_list: bool = False  # past its warning limit, with or without an alert
     moored: bool = False
     aground_heel_deg: Angle | None = None  # how she lay, if she was aground
-
-    @staticmethod
-    def from_departure(departure: Departure | None, rest: dict[str, Any] | None = None) -> "WatchState":
-        """From the `departure` and `rest` that an older logbook holds. Raises InputError."""
-        fields = {"format": FORMAT, "departure": vars(departure or Departure()), "rest": rest or {}}
-        return WatchState.from_json(json.dumps(fields).encode())
+    upright_ms2: Vector | None = None  # what a box that was never levelled read at first, while she is over
+    # The service keeps the rest.
+    load: EnteredLoad | None = None
+    harbour: HarbourMarks | None = None
+    was_lost: bool | None = None  # an earlier state could not be read, and no trip has begun since
 
     def to_json(self) -> bytes:
-        return json.dumps({"format": FORMAT, **vars(self)}, default=vars, separators=(",", ":")).encode()
+        return serialiser.dump({"format": FORMAT, **asdict(self, dict_factory=_without_none)}).rstrip()
 
     @staticmethod
     def from_json(content: bytes) -> "WatchState":
@@ -74,7 +90,7 @@ class WatchState:
         if type(found) is not int or found != FORMAT:
             raise InputError(f"The watch state has format {found!r:.20}, and this release reads {FORMAT}")
         try:
-            state = _READER.validate_json(json.dumps(fields))
+            state = serialiser.load(WatchState, fields)
         except ValidationError as error:
             first = error.errors()[0]
             place = ".".join(map(str, first["loc"]))
@@ -83,17 +99,16 @@ class WatchState:
         return state
 
 
-_READER = TypeAdapter(WatchState)
+def _without_none(items: list[tuple[str, Any]]) -> dict[str, Any]:
+    """An earlier release refuses a field that it does not know, even an empty one."""
+    return {name: value for name, value in items if value is not None or name in vars(Departure())}
 
 
 def _check(state: WatchState) -> None:
     for alert in state.alerts:
-        if alert.id not in ALERTS or alert.priority.rank < Level.CAUTION.rank:
+        if alert.priority.rank < Level.CAUTION.rank:
             raise InputError(f"The watch state has no such alert as {alert.id!r:.40} at {alert.priority}")
-    gm_m, *angles_deg = vars(state.departure).values()
-    if (gm_m is not None and not 0 < gm_m <= GREATEST_GM_M) or any(
-        abs(angle_deg or 0) > GREATEST_ANGLE_DEG for angle_deg in angles_deg
-    ):
+    if finite_departure(state.departure) != state.departure:
         raise InputError(f"The watch state's baseline is impossible: {state.departure}")
     if not state.rest.is_possible():
         raise InputError("The watch state's minutes of calm or of motion are impossible")

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from appliance.monitor.checkpoint_fields import Fields
-from appliance.monitor.motion.history import Channel, History
+from appliance.common.state import Stateful
+from appliance.guard.history import Channel, History
 
 CALM_SWING_DEG = 2.0  # from side to side within a minute; our own choice, not measured in any harbour
 RESTED_MIN = 30
@@ -44,20 +44,21 @@ class Rest:
         return 0 <= self.calm_min <= BUTTON_HOLDS_MIN and 0 <= self.moving_min <= UNDER_WAY_MIN
 
 
-class TripRule:
-    CHECKPOINT = Fields(
-        rest=Rest,
-        moored=bool,
-        heels_deg=("_heels_deg", list[float]),
-        seconds=("_seconds", int),
-        minutes=("_minutes", int),
-    )
+class TripRule(Stateful):
+    rest: Rest
+    moored: bool = False  # set by the crew, until she is under way
+    _heels_deg: list[float]
+    _seconds: int = 0
+    _minutes: int = 0
 
     def __init__(self) -> None:
         self.rest = Rest()
-        self.moored = False  # set by the crew, until she is under way
-        self._heels_deg: list[float] = []
-        self._seconds = self._minutes = 0
+        self._heels_deg = []
+
+    @property
+    def is_in_harbour(self) -> bool:
+        """As far as can be told. In doubt she is at sea."""
+        return self.moored or self.rest.rested
 
     def is_in_harbour_at_start(self) -> bool:
         self._rest_after(RESTED_AT_A_START_MIN)
@@ -101,18 +102,13 @@ class TripRule:
         )
 
 
-class AgroundRule:
-    CHECKPOINT = Fields(
-        lean_deg=float | None,
-        went_slowly=("_went_slowly", bool),
-        due_s=("_due_s", float),
-        recent_leans=("_intervals", deque[tuple[float, float]]),
-    )
+class AgroundRule(Stateful):
+    lean_deg: float | None = None  # while she is aground: her least tilt since then
+    _went_slowly: bool = False
+    _due_s: float = 0.0
+    _intervals: deque[tuple[float, float]]
 
     def __init__(self) -> None:
-        self.lean_deg: float | None = None  # while she is aground: her least tilt since then
-        self._went_slowly = False
-        self._due_s = 0.0
         self._intervals: deque[tuple[float, float]] = deque(
             maxlen=SETTLED_INTERVALS
         )  # lean, and motion about it

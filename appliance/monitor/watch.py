@@ -1,175 +1,242 @@
-"""The live watch state (standing alerts, trip, baseline, trends, berth), and the reading made from it."""
+"""The watch over one trip: its baseline, the rules that go by it, her berth, and what a restart must keep."""
 
+import math
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, cast
 
-from appliance.common.reading import AlertState, Level, Reading
-from appliance.monitor.alerts.board import AlertBoard
-from appliance.monitor.alerts.departure import Baseline, Departure
-from appliance.monitor.alerts.rules import Rules
-from appliance.monitor.alerts.table import ABOUT_ATTITUDE, ABOUT_THE_BOAT, ALERTS
-from appliance.monitor.alerts.trend import Trend
-from appliance.monitor.assessment import Assessment
-from appliance.monitor.checkpoint_fields import PART, Fields
-from appliance.monitor.finite import finite_departure
-from appliance.monitor.motion.tracker import MotionTracker
-from appliance.monitor.state import GREATEST_ANGLE_DEG, GREATEST_GM_M, StandingAlert, Trends, WatchState
+from appliance.common.reading import AlertState, Level
+from appliance.common.state import Stateful
+from appliance.guard.alerts import GUARD_ALERTS
+from appliance.guard.board import Occurrence, Verdict
+from appliance.guard.guard import Guard, Second
+from appliance.guard.rules import Rules
+from appliance.guard.tracker import TiltTracker
+from appliance.limit.in_force import GmLimit
+from appliance.monitor.alerts import ABOUT_ATTITUDE, ABOUT_THE_BOAT, ALERTS
+from appliance.monitor.alerts.falling_gm import FallingGmRule
+from appliance.monitor.alerts.growing_list import GrowingListRule
+from appliance.monitor.alerts.low_gm import LowGmRule
+from appliance.monitor.assessment import GREATEST_GM_M, Assessment
+from appliance.monitor.basis import Basis
+from appliance.monitor.departure import GREATEST_ANGLE_DEG, Baseline, Departure, finite_departure
+from appliance.monitor.observation import Observation
+from appliance.monitor.state import StandingAlert, Trends, WatchState
+from appliance.monitor.trend import Trend
 from appliance.monitor.trips import AgroundRule, TripRule
+from appliance.settings import Limits
 
 RESTART_S = 30.0  # counted as quiet at each restart: the state may be this old
+AFTER_TEST_S = 120.0  # for the crew to put the weight back, and her mean heel to follow
 
 Berth = Literal["afloat", "moored", "aground"]
 TripCause = Literal["button", "left_harbour", "start_in_harbour"]
 
 
-class Watch:
-    CHECKPOINT = Fields(
-        alerts=("board", PART),
-        rules=PART,
-        departures=int,
-        trip_cause=TripCause | None,
-        trips=("_trips", PART),
-        aground=("_aground", PART),
-        awaiting_set_up=("_waiting", tuple[Departure, Trends] | None),
-        changes=("_changes", int),
-        last_noted=("_last_noted", tuple[int, Berth, bool, Departure, bool]),
-    )
+class Watch(Stateful):
+    rules: Rules
+    baseline: Baseline
+    trips: TripRule
+    departures: int = 0
+    trip_cause: TripCause | None = None
+    changes: int = 0  # of what is worth saving
+    _aground: AgroundRule
+    # Until the box is set up, its angles and GM do not compare with stored ones, which wait here.
+    _waiting: tuple[Departure, Trends] | None
+    _last_noted: tuple[int, Berth, bool, Departure, bool]
+    _test_ends_s: float = -math.inf
+    _interruptions: int = 0
 
-    def __init__(self, roll_period_s: float, departure: Departure, is_set_up: bool) -> None:
-        self.board = AlertBoard()
-        self.rules = Rules(self.board, roll_period_s, finite_departure(departure))
-        self.departures = 0
-        self.trip_cause: TripCause | None = None
-        self._trips, self._aground = TripRule(), AgroundRule()
-        # Until the box is set up, its angles and GM do not compare with stored ones, which wait here.
-        self._waiting = None if is_set_up else (Departure(), Trends())
-        self._changes = 0
+    def __init__(self, guard: Guard, basis: Basis, departure: Departure) -> None:
+        self._guard, self._board, self._basis = guard, guard.board, basis
+        kinds = (kind for kind in ALERTS.values() if kind.id not in GUARD_ALERTS)
+        self.rules, self.baseline = (
+            Rules(kinds, guard.board, guard.boundary),
+            Baseline(finite_departure(departure)),
+        )
+        self.growing_list = cast(GrowingListRule, self.rules.by_id["growing_list"])
+        self.falling_gm = cast(FallingGmRule, self.rules.by_id["falling_gm"])
+        self.trips, self._aground = TripRule(), AgroundRule()
+        self._waiting = None if basis.is_set_up else (Departure(), Trends())
         self._last_noted = self._worth_saving()
 
     @property
     def berth(self) -> Berth:
         if self._aground.lean_deg is not None:
             return "aground"
-        return "moored" if self._trips.moored else "afloat"
+        return "moored" if self.trips.moored else "afloat"
 
-    @property
-    def changes(self) -> int:
-        return self._changes + self.board.changes
-
-    def state(self, now_s: float) -> WatchState:
-        departure, trends = self._waiting or (
-            self.rules.baseline.departure,
-            Trends(
-                **{name: trend.by_the_minute(GREATEST_ANGLE_DEG) for name, trend in self._trends().items()}
-            ),
+    def judge(
+        self, ticks: Second, found: Assessment, limits: Limits, gm_limit: GmLimit, is_under_test: bool
+    ) -> None:
+        """Once a second, while samples come."""
+        now_s, posture = self._board.now_s, self._guard.posture
+        if self._interruptions != self._guard.interruptions:
+            self._interruptions = self._guard.interruptions
+            self.rules.interrupt()
+        if is_under_test:
+            self._test_ends_s = now_s + AFTER_TEST_S
+        if now_s < self._test_ends_s:  # the list is deliberate; the guard goes on judging her heel
+            posture = replace(posture, list_deg=None, trim_deg=None)
+        gm_m = found.gm_m.value if found.gm_m else None
+        self.baseline.update(gm_m=gm_m, list_deg=posture.list_deg, trim_deg=posture.trim_deg)
+        seen = Observation(
+            now_s, limits, gm_limit, found, posture, self.baseline.departure, ticks, *self._her_roll()
         )
-        return WatchState(
-            alerts=tuple(self._standing(each, now_s) for each in self.board.raised if ALERTS[each].is_kept),
-            departure=finite_departure(departure),
-            rest=replace(self._trips.rest),
-            trends=trends,
-            holds_list=self.rules.growing_list.holds_list,
-            moored=self._trips.moored,
-            aground_heel_deg=self._aground.lean_deg,
-        )
+        self.rules.judge(seen)
+        self._guard.boundary.run("trips", self._follow_trip, now_s)
 
-    def adopt(self, state: WatchState) -> None:
-        for alert in state.alerts:
-            if ALERTS[alert.id].is_kept:
-                quiet_s = alert.quiet_s + RESTART_S if alert.acknowledged else None
-                self.board.restore(alert.id, alert.priority, quiet_s, alert.acknowledged_measure)
-                self.rules.restore(alert.id, alert.priority)
-        if state.holds_list:
-            self.rules.growing_list.restore_held_list()
-        if self.departures:  # a trip begun since the start is newer than the stored one
-            self.board.sound_again()
-        else:
-            self._trips.rest = replace(state.rest)
-            self._trips.moored |= state.moored
-            if state.aground_heel_deg is not None:
-                self._aground.restore(state.aground_heel_deg)
-            is_idle = self.berth == "afloat" and not (self._has_boat_alert() or state.holds_list)
-            if self._trips.is_in_harbour_at_start() and is_idle:
-                self._count_trip("start_in_harbour")
-        departure = finite_departure(state.departure)
-        if self.departures and not any(alert.id in ABOUT_THE_BOAT for alert in state.alerts):
-            self._adopt_measures(Departure(), Trends())
-        else:
-            self._adopt_measures(departure, state.trends)
-        self._note_changes()
-
-    def change_basis(self, roll_period_s: float, departure: Departure, is_set_up: bool) -> None:
-        """After a change of boat or mounting: drops earlier measures, and takes `departure` as baseline."""
-        waiting = self._waiting
-        self.rules.change_boat(roll_period_s)
-        self.rules.baseline = Baseline(departure)
-        for trend in self._trends().values():
-            trend.clear()
-        self._waiting = None if is_set_up else waiting or (Departure(), Trends())
-        if waiting:
-            self._adopt_measures(*waiting)
-        self._note_changes()
-
-    def follow_second(self, now_s: float, tracker: MotionTracker, heel_deg: float | None) -> None:
-        """After the rules have judged."""
-        was_moored, was_aground = self._trips.moored, self.berth == "aground"
-        if self._trips.has_left_harbour(0.0 if was_aground else heel_deg):  # tide is not motion at sea
-            if not self._has_boat_alert():  # the crew are not asked, so no alert may be hidden
-                self._retake_baseline(self.rules.baseline_in_use())
-            self._count_trip("left_harbour")
-            self.board.sound_again()
-        if heel_deg is not None:
-            self._aground.judge(now_s, tracker.history, self.rules.roll_period_s, not self._is_going_over())
-        is_aground = self.berth == "aground"
-        if is_aground and not was_aground:
-            self.board.acknowledge(only=ABOUT_ATTITUDE)
-        if was_aground and not is_aground:
-            self.board.sound_again(only=ABOUT_ATTITUDE)
-        if was_moored and not self._trips.moored:
-            self.board.sound_again()
-        self._note_changes()
+    def baseline_in_use(self) -> tuple[str, ...]:
+        """The fields of the departure by which she is worse, so that a new baseline would hide it."""
+        is_at_sea = not self.trips.is_in_harbour
+        has_fallen = self.falling_gm.needs_baseline(is_at_sea)
+        return (*self.growing_list.drifted_fields(is_at_sea), *["gm_m"] * has_fallen)
 
     def depart(self, hide: bool) -> None:
-        if hide:
-            self.rules.forget_baseline_alerts()
-        self._retake_baseline(() if hide else self.rules.baseline_in_use())
-        self._trips.button_pressed()
+        if hide:  # the crew accept her as she is. A list from upright is still judged as before.
+            self.rules.withdraw("falling_gm")
+            self._board.post(Verdict("growing_list", self.growing_list.accept_trim()))
+        self._retake_baseline(() if hide else self.baseline_in_use())
+        self.trips.button_pressed()
         self._count_trip("button")
-        self.board.sound_again()
         self._note_changes()
 
     def moor(self, moored: bool) -> None:
         if moored:
-            self._trips.moor()
-            self.board.acknowledge()
-        elif self._trips.moored:
-            self._trips.moored = False
-            self.board.sound_again()
+            self.trips.moor()
+            self._board.acknowledge()
+        elif self.trips.moored:
+            self.trips.moored = False
+            self._board.sound_again()
         self._note_changes()
 
-    def _standing(self, alert_id: str, now_s: float) -> StandingAlert:
-        raised = self.board.raised[alert_id]
-        if raised.state is not AlertState.ACKNOWLEDGED:
-            return StandingAlert(alert_id, raised.priority)
-        measure = raised.quieted_measure
-        if measure is not None:
-            measure = min(max(measure, -GREATEST_GM_M), GREATEST_ANGLE_DEG)
-        return StandingAlert(alert_id, raised.priority, True, measure, max(0.0, raised.quiet_s(now_s)))
+    def change_basis(self, basis: Basis, limits: Limits, gm_limit: GmLimit) -> None:
+        """After a change of boat or mounting: drops the measures that no longer compare."""
+        before, waiting, self._basis = self._basis, self._waiting, basis
+        self.rules.interrupt()
+        self.baseline = Baseline(basis.still_valid(self.baseline.departure, before))
+        for trend in self._trends().values():
+            trend.clear()
+        self._waiting = None if basis.is_set_up else waiting or (Departure(), Trends())
+        if waiting:
+            self._adopt_measures(*waiting)
+        # A roll test may clear a `low_gm` caution. A warning or alarm clears only by measurement at sea.
+        raised = self._board.raised.get("low_gm")
+        if raised and raised.priority is Level.CAUTION and basis.has_new_roll_test(before):
+            _, tested_gm_m, leans_low = self._her_roll()
+            found = Assessment(gm_m=basis.boat.tested_gm_m)
+            if not LowGmRule().judge(
+                Observation(0, limits, gm_limit, found, tested_gm_m=tested_gm_m, leans_low=leans_low)
+            ):
+                self.rules.withdraw("low_gm")
+        self._note_changes()
+
+    def state(self) -> WatchState:
+        trends = {name: trend.by_the_minute(GREATEST_ANGLE_DEG) for name, trend in self._trends().items()}
+        departure, kept_trends = self._waiting or (self.baseline.departure, Trends(**trends))
+        tracker = self._guard.tracker
+        # Upright, she has nothing to lose, and the box may be moved to its place before the next start.
+        is_over = self.growing_list.holds_list or not ABOUT_ATTITUDE.isdisjoint(self._board.raised)
+        return WatchState(
+            alerts=tuple(
+                self._standing(each) for each in self._board.raised.values() if ALERTS[each.id].is_kept
+            ),
+            departure=finite_departure(departure),
+            rest=replace(self.trips.rest),
+            trends=kept_trends,
+            holds_list=self.growing_list.holds_list,
+            moored=self.trips.moored,
+            aground_heel_deg=self._aground.lean_deg,
+            upright_ms2=tracker.start_ms2 if is_over and isinstance(tracker, TiltTracker) else None,
+        )
+
+    def adopt(self, state: WatchState) -> None:
+        guard = self._guard
+        is_measuring = guard.tracker.knows_heel and not guard.health.has_fault
+        if state.upright_ms2 and isinstance(guard.tracker, TiltTracker):
+            guard.refit(guard.fitting, state.upright_ms2)
+        rules = guard.each_tick.by_id | guard.each_second.by_id | self.rules.by_id
+        for alert in state.alerts:
+            if (
+                alert.id in ALERTS
+                and ALERTS[alert.id].is_kept
+                and not (alert.id == "sensor_fault" and is_measuring)
+            ):
+                verdict = Verdict(alert.id, alert.priority, alert.acknowledged_measure, alert.place)
+                self._board.restore(verdict, alert.quiet_s + RESTART_S if alert.acknowledged else None)
+                if alert.id in rules:
+                    rules[alert.id].restore(alert.priority)
+        if state.holds_list:
+            self.growing_list.restore_held_list()
+        if self.departures:  # a trip begun since the start is newer than the stored one
+            self._board.sound_again()
+        else:
+            self.trips.rest = replace(state.rest)
+            self.trips.moored |= state.moored
+            if state.aground_heel_deg is not None:
+                self._aground.restore(state.aground_heel_deg)
+            is_idle = self.berth == "afloat" and not (self._has_boat_alert() or state.holds_list)
+            if self.trips.is_in_harbour_at_start() and is_idle:
+                self.departures, self.trip_cause = 1, "start_in_harbour"
+        if self.departures and not any(alert.id in ABOUT_THE_BOAT for alert in state.alerts):
+            self._adopt_measures(Departure(), Trends())
+        else:
+            self._adopt_measures(finite_departure(state.departure), state.trends)
+        self._note_changes()
+
+    def _her_roll(self) -> tuple[float, float | None, bool]:
+        """Her reference period, her tested GM, and whether GM leans low."""
+        boat = self._basis.boat
+        tested = boat.tested_gm_m
+        return (
+            boat.reference_period_s,
+            tested.value if tested else None,
+            boat.roll_tested and not boat.calibrated,
+        )
+
+    def _follow_trip(self, now_s: float) -> None:
+        tracker = self._guard.tracker
+        heel_deg, in_use = tracker.heel_deg_at(now_s), self.baseline_in_use()
+        was_moored, was_aground = self.trips.moored, self.berth == "aground"
+        if self.trips.has_left_harbour(0.0 if was_aground else heel_deg):  # tide is not motion at sea
+            if not self._has_boat_alert():  # the crew are not asked, so no alert may be hidden
+                self._retake_baseline(in_use)
+            self._count_trip("left_harbour")
+        if heel_deg is not None:
+            period_s = self._basis.boat.reference_period_s
+            self._aground.judge(now_s, tracker.history, period_s, not self._is_going_over())
+        is_aground = self.berth == "aground"
+        if is_aground and not was_aground:
+            self._board.excuse(ABOUT_ATTITUDE)
+        if was_aground and not is_aground:
+            self._board.sound_again(only=ABOUT_ATTITUDE)
+        if was_moored and not self.trips.moored:
+            self._board.sound_again()
+        self._note_changes()
+
+    def _standing(self, each: Occurrence) -> StandingAlert:
+        if each.state is not AlertState.ACKNOWLEDGED:
+            return StandingAlert(each.id, each.priority, place=each.place)
+        mark = each.mark and min(max(each.mark, -GREATEST_GM_M), GREATEST_ANGLE_DEG)
+        return StandingAlert(
+            each.id, each.priority, True, mark, max(0.0, each.quiet_s(self._board.now_s)), each.place
+        )
 
     def _trends(self) -> dict[str, Trend]:
-        return {**self.rules.growing_list.trends, "gm_m": self.rules.falling_gm.trend}
+        return {**self.growing_list.trends, "gm_m": self.falling_gm.trend}
 
     def _adopt_measures(self, departure: Departure, trends: Trends) -> None:
         if self._waiting:
             self._waiting = departure, trends
             return
         stored = {name: value for name, value in vars(departure).items() if value is not None}
-        self.rules.baseline.departure = replace(self.rules.baseline.departure, **stored)
+        self.baseline.departure = replace(self.baseline.departure, **stored)
         for name, trend in self._trends().items():
             trend.put_before(getattr(trends, name))
 
     def _retake_baseline(self, kept: tuple[str, ...]) -> None:
-        baseline, before = self.rules.baseline, self.rules.baseline.departure
+        baseline, before = self.baseline, self.baseline.departure
+        if self._guard.health.has_stopped:
+            baseline.update()  # what it last saw is stale
         baseline.retake()
         baseline.departure = replace(baseline.departure, **{name: getattr(before, name) for name in kept})
         if self._waiting and not kept:
@@ -178,59 +245,27 @@ class Watch:
     def _count_trip(self, cause: TripCause) -> None:
         self.departures += 1
         self.trip_cause = cause
+        self._board.sound_again()
 
     def _has_boat_alert(self) -> bool:
-        return any(alert_id in ABOUT_THE_BOAT for alert_id in self.board.raised)
+        return not ABOUT_THE_BOAT.isdisjoint(self._board.raised)
 
     def _is_going_over(self) -> bool:
-        raised = self.board.raised
+        raised = self._board.raised
         return any(
             each in raised and raised[each].priority is Level.ALARM for each in ("heel", "tilt", "loll")
         )
 
-    def _worth_saving(self) -> object:
-        rules, moored = self.rules, self._trips.moored
-        return self.departures, self.berth, moored, rules.baseline.departure, rules.growing_list.holds_list
+    def _worth_saving(self) -> tuple[int, Berth, bool, Departure, bool]:
+        return (
+            self.departures,
+            self.berth,
+            self.trips.moored,
+            self.baseline.departure,
+            self.growing_list.holds_list,
+        )
 
     def _note_changes(self) -> None:
-        self.board.reminds = self.berth == "afloat" or self._is_going_over()
+        self._board.is_at_berth = self.berth != "afloat" and not self._is_going_over()
         if (noted := self._worth_saving()) != self._last_noted:
-            self._changes, self._last_noted = self._changes + 1, noted
-
-
-def read_out(now_s: float, heel_deg: float | None, found: Assessment, watch: Watch) -> Reading:
-    """Gathers the measurements, the assessment and the alerts into one reading."""
-    board, rules = watch.board, watch.rules
-    alerts = board.shown()
-    gm_m, d3dcg, posture = found.gm_m, found.d3dcg, rules.posture
-    stability = _worst([Level.OK if gm_m else Level.UNKNOWN, *board.stability_priorities()])
-    by_list = Level.CAUTION if rules.growing_list.holds_list else Level.OK
-    return Reading(
-        t_s=now_s,
-        heel_deg=heel_deg,
-        list_deg=posture.list_deg,
-        trim_deg=posture.trim_deg,
-        peak_port_deg=posture.peak_port_deg,
-        peak_starboard_deg=posture.peak_starboard_deg,
-        roll_period_s=found.roll_period_s,
-        roll_peak_period_s=found.roll_peak_period_s,
-        heave_period_s=found.heave_period_s,
-        heave_source=found.heave_source,
-        gm_m=gm_m.value if gm_m else None,
-        gm_low_m=gm_m.low if gm_m else None,
-        gm_high_m=gm_m.high if gm_m else None,
-        departure_gm_m=rules.baseline.departure.gm_m,
-        time_to_limit_s=rules.falling_gm.time_to_limit_s,
-        d3dcg_index=d3dcg.index if d3dcg else None,
-        d3dcg_l_m=d3dcg.l_m if d3dcg else None,
-        d3dcg_l_max_m=d3dcg.l_max_m if d3dcg else None,
-        d3dcg_b_m=d3dcg.b_m if d3dcg else None,
-        stability=stability,
-        level=_worst([stability, by_list, *(alert.priority for alert in alerts)]),
-        unknown_reason=found.unknown_reason,
-        alerts=alerts,
-    )
-
-
-def _worst(levels: list[Level]) -> Level:
-    return max(levels, key=lambda level: level.rank)
+            self.changes, self._last_noted = self.changes + 1, noted

@@ -3,8 +3,8 @@
 from typing import Any, cast
 
 from appliance.common.clocks import Clock
-from appliance.outputs.panel import Panel
-from appliance.outputs.signals import SELF_TEST_SOUND_S, Signals
+from appliance.guard.panel import Panel
+from appliance.guard.signals import SELF_TEST_SOUND_S, Signals
 from appliance.settings import Outputs
 
 LET_GO_S = 15.0  # longer than any pause within the horn's patterns

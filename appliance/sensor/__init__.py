@@ -6,6 +6,5 @@ bus           I2C access
 mpu, compass  the drivers of the two chips
 frame_checks  rejects corrupt or frozen data
 timebase      puts samples on the host's clock
-recordings    reads files
 replay        plays a recording at the pace of a clock
 """

@@ -4,9 +4,9 @@ from concurrent.futures import Future
 from typing import Any
 
 from appliance.common.reading import Reading
+from appliance.common.worker import Worker
 from appliance.outputs.instruments import Instruments
 from appliance.service.web_process import WebProcess
-from appliance.service.worker import Worker
 from appliance.settings import Settings
 
 FEEDS = ("nmea", "nmea2000", "signalk")
@@ -32,6 +32,10 @@ class Connections:
             self._web.allow_phones = settings.network.allow_phones
             if any(getattr(settings, name) != getattr(self._feeds_of, name) for name in FEEDS):
                 self._change = self._worker.submit(self._reopen, settings=settings)
+
+    @property
+    def is_sending(self) -> bool:
+        return self._instruments.is_sending
 
     def publish(self, reading: Reading) -> None:
         self._instruments.publish(reading)

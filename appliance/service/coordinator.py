@@ -7,28 +7,32 @@ from functools import partial
 from importlib.metadata import version
 from typing import Any
 
+from appliance.common.boundary import Boundary
 from appliance.common.clocks import Clock
 from appliance.common.commands import checked
 from appliance.common.messages import Message
 from appliance.common.reading import Reading
+from appliance.common.worker import Worker
+from appliance.limit.in_force import limits_in_force
+from appliance.limit.keeper import LimitKeeper
+from appliance.limit.loader import BookLoader
+from appliance.limit.standing import standing
+from appliance.limit.tables import FolderTables, read_tables
 from appliance.monitor import Monitor
-from appliance.monitor.alerts.heel import heel_limits_deg
 from appliance.monitor.trips import UNDER_WAY_MIN
 from appliance.sensor.samples import Samples
 from appliance.service.commands.calibration import TaskRunner
 from appliance.service.commands.harbour import Harbour
 from appliance.service.commands.pin import PinLock
 from appliance.service.commands.settings import SettingsCommands
-from appliance.service.commands.stability import StabilityBook
+from appliance.service.commands.stability import StabilityCommands
 from appliance.service.commands.system import SystemCommands
-from appliance.service.stability_book.tables import FolderTables, read_tables
+from appliance.service.watch_sync import WatchSync
 from appliance.service.web_link import Commands
-from appliance.service.worker import Worker
+from appliance.settings import Settings
 from appliance.storage.folder import Folder, FolderContents
-from appliance.storage.logbook.recorded_monitor import RecordedMonitor
 from appliance.storage.logbook.recorder import Recorder
 from appliance.storage.watch_file import WatchFile
-from appliance.storage.watch_sync import WatchSync
 from appliance.system.supply import Supply
 
 
@@ -54,26 +58,31 @@ class Coordinator:
         folder: Folder,
         recorder: Recorder,
         watch_file: WatchFile,
-        worker: Worker,
+        workers: tuple[Worker, Worker],
         supply: Supply,
         clock: Clock,
-        monitor: RecordedMonitor | None = None,
+        monitor: Monitor | None = None,
         tables: Callable[[], FolderTables | None] | None = None,
     ) -> None:
+        """The second worker is for her limit alone. A `monitor` is a clip's, and has its own limit."""
         self._folder, self._recorder, self._supply, self._clock = folder, recorder, supply, clock
         self._known = known = folder.known
+        self._worker = worker = workers[0]
         self._version = version("keelwatch")
         self._notes: queue.SimpleQueue[tuple[str, Message]] = queue.SimpleQueue()
-        self.monitor = monitor or RecordedMonitor(known.in_force, known.calibration, None, **_progress(known))
-        self._watch_sync = WatchSync(self.monitor, watch_file, recorder)
-        self._has_recalled = False
-        self._harbour = Harbour(self.monitor.reading, recorder)
-        self._book = StabilityBook(tables or partial(read_tables, folder.path), recorder, worker)
-        self._book_changes, self._departures = self._book.changes, self.monitor.departures
-        self._standing: Message | None = None
-        self._booklet: Message | None = None
-        self._is_clip = monitor is not None  # a replayed clip has its own limit and load
+        self._is_clip = monitor is not None
+        self.monitor = monitor or Monitor(known.in_force, known.calibration, None, **_progress(known))
+        self.boundary = Boundary(
+            clock.now_s, lambda part, failed: self.monitor.report("box_fault", failed, part)
+        )
+        loader = BookLoader(tables or partial(read_tables, folder.path), workers[1], worker)
+        self._keeper = LimitKeeper(known.in_force, loader, self.note)
+        self._harbour = Harbour(self.monitor.reading, self.note)
+        self._watch_sync = WatchSync(self.monitor, self._keeper, self._harbour, watch_file, recorder)
+        self._stability = stability = StabilityCommands(self._keeper, worker, self.note)
+        self._departures = self.monitor.departures
         self._was_in_harbour = False  # as the crew have said
+        self._own_status: Message = {}  # what changes only with her settings, tables or load
         self._lock = PinLock(folder.path, clock, self.note, folder.has_pin)
         self._tasks = TaskRunner(folder, self._lock, worker, self.note)
         settings = SettingsCommands(folder, self._lock, self.note)
@@ -83,9 +92,9 @@ class Coordinator:
             "moor": self._moor,
             "harbour": self._harbour.command,
             "show_spectra": partial(show_spectra, self.monitor),
-            "displacement": self._book.enter,
-            "load": self._book.load,
-            "show_stability": lambda: self._book.show(self._known.in_force, self.monitor.reading()),
+            "displacement": stability.enter,
+            "load": stability.load,
+            "show_stability": lambda: stability.show(self.monitor.reading()),
             "show_settings": settings.show,
             "settings": partial(worker.submit, settings.change),
             "pin": partial(worker.submit, self._lock.change),
@@ -95,6 +104,12 @@ class Coordinator:
             "prepare_backup": system.prepare_backup,
             "restore": system.restore,
         }
+        if not self._is_clip:
+            self.monitor.judge_by(self._keeper.limit)
+
+    @property
+    def settings(self) -> Settings | None:
+        return self._known.settings
 
     def note(self, kind: str, **details: Any) -> None:
         """For the logbook, from any thread."""
@@ -102,42 +117,25 @@ class Coordinator:
 
     def follow(self, samples: Samples | None, readings: list[Reading], sensor_fault: bool) -> None:
         """Each turn, once the monitor has been fed."""
-        self._recorder.record(readings, self.monitor)
-        self._tasks.feed(samples, sensor_fault)
+        self.boundary.run("logbook", self._recorder.record, readings, self.monitor)
+        self.boundary.run("tests", self._tasks.feed, samples, sensor_fault)
         for reading in readings:
-            self._harbour.follow(reading.gm_m)
-            self._book.count_second(lambda: self.monitor.state.rest.moving_min >= UNDER_WAY_MIN)
+            self.boundary.run("load", self._count_second, reading)
 
     def apply_changes(self) -> None:
-        """Each turn, after the commands: applies the worker's results, and reports faults."""
-        self._sync_stored_state()
-        self._reconfigure()
-        while not self._notes.empty():
-            kind, details = self._notes.get()
-            if "alerts" in details:
-                self._recorder.catch_up(self.monitor)
-            self._recorder.note(kind, **details)
-        trouble = self._folder.trouble
-        self.monitor.report("settings_lost", any(not each.restored for each in trouble.damage.values()))
-        self.monitor.report("settings_restored", any(each.restored for each in trouble.damage.values()))
-        self.monitor.report("tables_unreadable", self._book.problem is not None)
-        self.monitor.report("not_kept", trouble.not_kept is not None)
-        self.monitor.report("storage", bool(trouble.unreadable or self._card_problems()))
-        self.monitor.report("low_voltage", bool(self._supply.under_voltage))
+        """Each turn, after the commands."""
+        self.boundary.run("watch_state", self._watch_sync.follow, self._clock.now_s())
+        self.boundary.run("trip", self._follow_trip)
+        self.boundary.run("settings", self._follow_settings)
+        self.boundary.run("notes", self._log_notes)
+        self.boundary.run("housekeeping", self._report_troubles)
 
     def close(self) -> None:
-        self._watch_sync.save_last()
+        self.boundary.run("watch_state", self._watch_sync.save_last)
 
     def status(self) -> Message:
-        known, settings = self._known, self._known.in_force
-        judged_by, _ = self.monitor.made_from
-        warning_deg, alarm_deg = heel_limits_deg(judged_by)
-        vessel = settings.vessel.model_dump(include={"name", "length_m", "beam_m", "draft_m"})
-        return {
-            "vessel": vessel if known.settings else None,
-            "limits": judged_by.limits.model_dump()
-            | {"heel_warning_deg": warning_deg, "heel_alarm_deg": alarm_deg},
-            "display": settings.display.model_dump(),
+        known, monitor = self._known, self.monitor
+        return self._own_status | {
             "setup": {
                 "needed": known.settings is None,
                 "levelled": known.calibration.mounting is not None,
@@ -145,13 +143,12 @@ class Coordinator:
                 "roll_tested": bool(known.calibration.roll_tests),
             },
             "pin_set": self._lock.is_set,
-            "harbour": self._harbour.state.model_dump(),
-            "booklet": self._booklet,
-            "standing": self._standing,
+            "harbour": vars(self._harbour.state) | {"marks": list(map(vars, self._harbour.state.marks))},
             "task": self._tasks.status,
-            "berth": self.monitor.berth,
-            "hidden_by_departure": list(self.monitor.hidden_by_departure()),
-            "version": self._version,
+            "berth": monitor.berth,
+            "hidden_by_departure": list(monitor.hidden_by_departure()),
+            "leaning": monitor.leaning,
+            "baseline": {"list_deg": monitor.departure.list_deg, "trim_deg": monitor.departure.trim_deg},
         }
 
     def diagnostics(self) -> Message:
@@ -161,38 +158,65 @@ class Coordinator:
             "version": self._version,
         }
 
-    def _sync_stored_state(self) -> None:
-        self._watch_sync.follow(self._clock.now_s())
-        if not self._has_recalled and self._watch_sync.has_arrived:
-            self._has_recalled = True
-            self._harbour.recall()
-            self._book.recall(self._watch_sync.trip_goes_on)
+    def _count_second(self, reading: Reading) -> None:
+        self._harbour.follow(reading.gm_m)
+        self._keeper.count_second(self.monitor.watch.trips.rest.moving_min >= UNDER_WAY_MIN)
 
-    def _reconfigure(self) -> None:
-        known, book, monitor = self._folder.known, self._book, self.monitor
+    def _follow_trip(self) -> None:
+        monitor = self.monitor
         if monitor.departures != self._departures:
             self._departures = monitor.departures
-            book.begin_trip(crew_say_harbour=self._was_in_harbour)
+            self._keeper.begin_trip(crew_say_harbour=self._was_in_harbour)
         self._was_in_harbour = monitor.berth == "moored"
-        if known.restores != self._known.restores:
-            book.read_again()
-        book.follow(known.in_force.vessel)
-        if known is not self._known or book.changes != self._book_changes:
-            self._apply_settings(known)
-        is_under_test = self._tasks.is_heeling_her
-        if is_under_test != monitor.condition.is_under_test and not self._is_clip:
-            monitor.allow_for(replace(monitor.condition, is_under_test=is_under_test))
+        if self._tasks.is_heeling_her != monitor.condition.is_under_test and not self._is_clip:
+            monitor.allow_for(replace(monitor.condition, is_under_test=self._tasks.is_heeling_her))
 
-    def _apply_settings(self, known: FolderContents) -> None:
-        book, monitor = self._book, self.monitor
-        settings, condition = book.judged_by(known.in_force)
-        limit_has_moved = not self._is_clip and settings.limits != monitor.made_from[0].limits
-        if known is not self._known or limit_has_moved:
-            monitor.reconfigure(settings, known.calibration, **_progress(known))
-        if not self._is_clip:
-            monitor.allow_for(replace(condition, is_under_test=monitor.condition.is_under_test))
-        self._known, self._book_changes, self._booklet = known, book.changes, book.status()
-        self._standing = book.standing(known.settings, known.calibration) if known.settings else None
+    def _follow_settings(self) -> None:
+        before, known, keeper, monitor = self._known, self._folder.known, self._keeper, self.monitor
+        if known.restores != before.restores:
+            keeper.loader.read_again()
+        has_changed = keeper.follow(known.in_force, self._watch_sync.knows_load)
+        if has_changed and not self._is_clip:
+            monitor.judge_by(keeper.limit)
+        if known is not before:
+            monitor.reconfigure(known.in_force, known.calibration, **_progress(known))
+            self._known = known
+        if has_changed or known is not before or monitor.gm_limit.to_json() != self._own_status.get("limit"):
+            self._own_status = self._describe(known)
+
+    def _describe(self, known: FolderContents) -> Message:
+        settings, keeper, gm_limit = known.settings, self._keeper, self.monitor.gm_limit
+        has_table = settings and keeper.loader.opened.vessel == settings.vessel
+        return {
+            "vessel": settings
+            and settings.vessel.model_dump(include={"name", "length_m", "beam_m", "draft_m"}),
+            "limits": limits_in_force(self.monitor.settings, gm_limit),
+            "limit": gm_limit.to_json(),
+            "display": known.in_force.display.model_dump(),
+            "booklet": self._stability.status(),
+            "standing": standing(known.in_force, known.calibration, keeper.book).to_json()
+            if has_table
+            else None,
+            "version": self._version,
+        }
+
+    def _log_notes(self) -> None:
+        while not self._notes.empty():
+            kind, details = self._notes.get()
+            if "alerts" in details:
+                self._recorder.catch_up(self.monitor)
+            self._recorder.note(kind, **details)
+
+    def _report_troubles(self) -> None:
+        trouble, report = self._folder.trouble, self.monitor.report
+        self._worker.enforce_deadline()
+        report("box_fault", self._worker.is_stuck, "worker")
+        report("settings_lost", any(not each.restored for each in trouble.damage.values()))
+        report("settings_restored", any(each.restored for each in trouble.damage.values()))
+        report("tables_unreadable", self._keeper.loader.opened.problem is not None)
+        report("not_kept", trouble.not_kept is not None)
+        report("storage", bool(trouble.unreadable or self._card_problems()))
+        report("low_voltage", bool(self._supply.under_voltage))
 
     def _storage_problem(self) -> str | None:
         trouble = self._folder.trouble
@@ -206,8 +230,9 @@ class Coordinator:
     @checked
     def _depart(self, hide: bool = False) -> None:
         hidden = self.monitor.hidden_by_departure() if hide else ()
-        rest = self.monitor.state.rest  # at sea, Depart only takes a fresh baseline
+        rest = self.monitor.watch.trips.rest  # at sea, Depart only takes a fresh baseline
         self._was_in_harbour |= rest.rested and not rest.moving_min
+        self._tasks.cancel()
         self.monitor.depart(hide)
         if hidden:
             self.note("baseline_hid", alerts=list(hidden))

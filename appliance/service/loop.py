@@ -1,6 +1,6 @@
-"""One turn of the measuring loop: sensor, monitor, horn and lamps, and only then the page.
+"""One turn of the measuring loop: the guard and the pins, and then every other part, behind a boundary.
 
-`main` calls `turn` every 40 ms. Its steps stand below it, in order. None waits for the card or the network.
+`main` calls `turn` every 40 ms. Nothing here waits for the card or the network.
 """
 
 import math
@@ -10,10 +10,10 @@ from typing import Any
 from appliance.common.clocks import Clock
 from appliance.common.messages import Message
 from appliance.common.reading import AlertState, Level, Reading
-from appliance.monitor.alerts.board import SILENCE_S
-from appliance.outputs.instruments import Instruments
-from appliance.outputs.panel import Panel
-from appliance.outputs.signals import AlarmHold, DeckHorn, Signaller
+from appliance.guard.board import SILENCE_S
+from appliance.guard.horn import Horn
+from appliance.guard.panel import Panel
+from appliance.sensor.samples import Samples
 from appliance.service.connections import Connections
 from appliance.service.coordinator import Coordinator
 from appliance.service.sources import Source
@@ -21,6 +21,7 @@ from appliance.service.web_link import Commands, WebLink
 
 PUBLISH_S = 0.18  # the first turn after this comes at about 0.2 s
 DIAGNOSTICS_S = 1.0
+REACTION_S = 0.3  # no tap on the page can be an answer to what has been shown for less than this
 
 
 class MeasuringLoop:
@@ -33,110 +34,89 @@ class MeasuringLoop:
         panel: Panel,
         link: WebLink,
         clock: Clock,
-        instruments: Instruments | Connections,
+        instruments: Connections,
     ) -> None:
-        self._source = source
-        self._coordinator = coordinator
-        self._monitor = coordinator.monitor
-        self._panel = panel
-        self._link = link
-        self._instruments = instruments
-        self._clock = clock
+        self._source, self._coordinator, self._monitor = source, coordinator, coordinator.monitor
+        self._panel, self._link, self._clock, self._instruments = panel, link, clock, instruments
+        self._horn = Horn(self._monitor.guard, panel, clock)
         self._commands: Commands = {
             **coordinator.commands,
-            "acknowledge": self._acknowledge,
+            "acknowledge": lambda: self._acknowledge(REACTION_S),
             "silence": self._silence,
             "test_outputs": self._test_outputs,
             "show_diagnostics": lambda: coordinator.diagnostics() | self._hardware(),
         }
-        self._signaller = Signaller(clock.now_s())
-        self._hold, self._horn = AlarmHold(), DeckHorn()
         self._published: object = None
         self._publish_due_s = self._diagnostics_due_s = self._silence_ends_s = clock.now_s()
         self._diagnostics: dict[str, Any] = {}
+        self._status: Message = {}
 
     def turn(self) -> None:
-        self._measure()
-        now_s = self._clock.now_s()
-        replies = self._take_commands(now_s)
-        reading, sounds = self._drive_horn_and_lamps(now_s)
-        self._send_to_instruments(reading)
-        self._send_to_page(reading, sounds, replies, now_s)
+        run, coordinator = self._coordinator.boundary.run, self._coordinator
+        samples, readings = run("guard", self._measure) or (None, [])
+        self._horn.set_pins()
 
-    def _measure(self) -> None:
-        """Read the new samples from the bus, and feed them to the monitor, which raises the alerts."""
-        stream = self._source.stream
+        coordinator.follow(samples, readings, self._source.ended or self._source.stream.fault is not None)
+        run("button", self._hear_button)
+        replies = run("commands", self._link.run_commands, self._commands) or []
+        coordinator.apply_changes()
+        run("instruments", self._send_to_instruments)
+        self._horn.set_pins()  # so that the page is told what the commands did to the sound
+        run("page", self._send_to_page, replies)
+
+    def _measure(self) -> tuple[Samples | None, list[Reading]]:
+        """Every sample that the driver gives is judged, whatever else is wrong with the sensor."""
+        stream, fed = self._source.stream, self._source.clip or self._monitor
+        self._horn.is_idle = self._source.ended
         if self._source.ended:
-            self._coordinator.follow(None, [], sensor_fault=True)
-            return
+            return None, []
         samples = stream.poll()
-        has_fault = stream.fault is not None
-        # Brief bursts of data from a failing sensor would clear its fault, only to sound it again.
-        if samples is None or has_fault:
-            samples, readings = None, self._monitor.idle(stream.now_s(), has_fault)
-        else:
-            readings = self._monitor.feed(samples)
-        self._coordinator.follow(samples, readings, has_fault)
+        if fed is self._monitor:
+            self._monitor.hear_driver(stream.fault is not None)
+        return samples, fed.feed(samples) if samples else fed.idle(stream.now_s(), False)
 
-    def _take_commands(self, now_s: float) -> list[Message]:
-        """Apply the button, the page's commands and the box's own faults. Returns replies for the page."""
-        if self._panel.button_pressed(now_s):
-            self._acknowledge()
-        replies = self._link.run_commands(self._commands)
-        self._coordinator.apply_changes()
+    def _hear_button(self) -> None:
+        if (ago_s := self._horn.pressed_ago_s()) is not None:
+            self._acknowledge(ago_s)
         self._monitor.report("output_fault", bool(self._panel.faults))
-        return replies
 
-    def _drive_horn_and_lamps(self, now_s: float) -> tuple[Reading, Message]:
-        """Set the pins from the monitor's alerts. Returns the reading, and the status of the sound."""
-        reading = self._monitor.reading()
-        if self._source.ended:  # nothing is measured: there is no cause to sound, nor to show green
-            level, sound, sounding_id = Level.UNKNOWN, None, None
-        else:
-            level = reading.level
-            sound, sounding_id = self._hold.sound(self._monitor.sound, self._monitor.sounding_id, now_s)
-        if sound is Level.WARNING:
-            reading = _shown_as_active(reading, sounding_id)
-        horn_rests = self._horn.rests(sound, reading, now_s, self._panel.horn_longest_s)
-        self._panel.show(self._signaller.signals(level, sound, now_s, horn_rests))
-        return reading, {"sound": sound, "sounding": sounding_id, "horn_rests": horn_rests}
+    def _reading(self) -> Reading:
+        """A warning stays acknowledged through its brief reminder, but must be shown to sound."""
+        reading, sounding_id = self._monitor.reading(), self._horn.sounding_id
+        if self._horn.sound is not Level.WARNING or self._monitor.sound is None:
+            return reading
+        alerts = (
+            replace(each, state=AlertState.ACTIVE) if each.id == sounding_id else each
+            for each in reading.alerts
+        )
+        return replace(reading, alerts=tuple(alerts))
 
-    def _send_to_instruments(self, reading: Reading) -> None:
-        if not self._source.ended:
-            self._instruments.publish(reading)
-            if self._instruments.take_acknowledgement():  # here, before the alerts can change again
-                self._acknowledge()
+    def _send_to_instruments(self) -> None:
+        self._instruments.follow(self._coordinator.settings)
+        if self._instruments.is_sending and not self._source.ended:
+            self._instruments.publish(self._reading())
+            if self._instruments.take_acknowledgement():  # it names each occurrence, so it cannot be early
+                self._acknowledge(0.0)
 
-    def _send_to_page(self, reading: Reading, sounds: Message, replies: list[Message], now_s: float) -> None:
+    def _send_to_page(self, replies: list[Message]) -> None:
         """At once after a command or a change of alert or sound, and otherwise every PUBLISH_S."""
-        urgent = (reading.alerts, reading.level, sounds["sound"])
-        state = None
+        guard, horn, now_s = self._monitor.guard, self._horn, self._clock.now_s()
+        urgent, state = (guard.board.shown, guard.level, horn.sound), None
         if replies or urgent != self._published or now_s >= self._publish_due_s:
             self._published, self._publish_due_s = urgent, now_s + PUBLISH_S
-            state = self._state(reading, sounds)
+            # If the status fails, the last one goes instead: the reading must still reach the page.
+            self._status = self._coordinator.boundary.run("status", self._gather_status) or self._status
+            sounds = {"sound": horn.sound, "sounding": horn.sounding_id, "horn_rests": horn.rests}
+            status = self._status | sounds | {"source": self._source.to_json()}
+            state = {"reading": self._reading().to_json(), "status": status}
             if self._source.crew:
-                self._source.crew(state["status"])
+                self._source.crew(status)
         self._link.send(state, replies)
 
-    def _acknowledge(self) -> None:
-        self._note_quieting("acknowledged", self._monitor.acknowledge())
-
-    def _silence_left_s(self, reading: Reading) -> int | None:
-        if not any(alert.state is AlertState.SILENCED for alert in reading.alerts):
-            return None
-        return max(math.ceil(self._silence_ends_s - self._clock.now_s()), 0)
-
-    def _silence(self) -> None:
-        self._silence_ends_s = self._clock.now_s() + SILENCE_S
-        self._note_quieting("silenced", self._monitor.silence(self._source.sample_time_s(SILENCE_S)))
-
-    def _note_quieting(self, kind: str, alert_ids: tuple[str, ...]) -> None:
-        if alert_ids:
-            self._coordinator.note(kind, alerts=list(alert_ids))
-
-    def _test_outputs(self) -> None:
-        self._signaller.test(self._clock.now_s())
-        self._coordinator.note("output_test")
+    def _gather_status(self) -> Message:
+        is_silenced = any(alert.state is AlertState.SILENCED for alert in self._monitor.guard.board.shown)
+        left_s = max(math.ceil(self._silence_ends_s - self._clock.now_s()), 0) if is_silenced else None
+        return self._coordinator.status() | self._hardware() | {"silence_left_s": left_s}
 
     def _hardware(self) -> Message:
         if (now_s := self._clock.now_s()) >= self._diagnostics_due_s:
@@ -147,20 +127,18 @@ class MeasuringLoop:
             "instruments_problem": self._instruments.problem,
         }
 
-    def _state(self, reading: Reading, sounds: Message) -> Message:
-        status = self._coordinator.status() | self._hardware() | sounds
-        status |= {"leaning": self._monitor.leaning, "silence_left_s": self._silence_left_s(reading)}
-        departure = self._monitor.departure
-        baseline = {"list_deg": departure.list_deg, "trim_deg": departure.trim_deg}
-        return {
-            "reading": reading.to_json(),
-            "status": status | {"source": self._source.to_json(), "baseline": baseline},
-        }
+    def _acknowledge(self, ago_s: float) -> None:
+        self._note_quieting("acknowledged", self._monitor.acknowledge(self._source.sample_time_s(ago_s)))
 
+    def _silence(self) -> None:
+        self._silence_ends_s = self._clock.now_s() + SILENCE_S
+        quieted = self._monitor.silence(*map(self._source.sample_time_s, (SILENCE_S, REACTION_S)))
+        self._note_quieting("silenced", quieted)
 
-def _shown_as_active(reading: Reading, alert_id: str | None) -> Reading:
-    """A warning stays acknowledged through its brief reminder, but page and feeds must show what sounds."""
-    alerts = (
-        replace(each, state=AlertState.ACTIVE) if each.id == alert_id else each for each in reading.alerts
-    )
-    return replace(reading, alerts=tuple(alerts))
+    def _note_quieting(self, kind: str, alert_ids: tuple[str, ...]) -> None:
+        if alert_ids:
+            self._coordinator.note(kind, alerts=list(alert_ids))
+
+    def _test_outputs(self) -> None:
+        self._horn.test()
+        self._coordinator.note("output_test")

@@ -11,18 +11,18 @@ from tempfile import TemporaryDirectory
 
 from appliance.calibration import Calibration, update_calibration
 from appliance.common.clocks import MonotonicClock
+from appliance.common.worker import Worker
+from appliance.guard.panel import Panel
+from appliance.guard.signals import Signals
 from appliance.monitor.state import WatchState
 from appliance.monitor.trips import Rest
-from appliance.outputs.panel import Panel
 from appliance.outputs.pins import Pins
-from appliance.outputs.signals import Signals
 from appliance.service.connections import Connections
 from appliance.service.coordinator import Coordinator
 from appliance.service.loop import MeasuringLoop
 from appliance.service.sources import Source, sensor_source
 from appliance.service.web_link import WebLink
 from appliance.service.web_process import WebProcess
-from appliance.service.worker import Worker
 from appliance.settings import Settings
 from appliance.storage.backup.restoring import remove_leftovers
 from appliance.storage.folder import NOWHERE, Folder
@@ -114,9 +114,10 @@ def _run_loop(
     """Turn the loop until `stopping` is true. However it ends, the outputs are switched off first."""
     with ExitStack() as stack:
         clock, in_force = MonotonicClock(), folder.known.in_force
-        watch_file, worker, supply, link = (
+        watch_file, worker, limit_worker, supply, link = (
             stack.enter_context(closing(WatchFile(folder.path))),
-            stack.enter_context(closing(Worker())),
+            stack.enter_context(closing(Worker(clock))),
+            stack.enter_context(closing(Worker(clock))),
             stack.enter_context(closing(Supply())),
             stack.enter_context(closing(WebLink())),
         )
@@ -124,8 +125,9 @@ def _run_loop(
         web = WebProcess(link, port, folder.path, allow_phones=in_force.network.allow_phones)
         stack.callback(web.stop)
         connections = stack.enter_context(closing(Connections(in_force, web, worker)))
+        workers, monitor = (worker, limit_worker), source.clip.monitor if source.clip else None
         coordinator = Coordinator(
-            folder, recorder, watch_file, worker, supply, clock, source.monitor, source.tables
+            folder, recorder, watch_file, workers, supply, clock, monitor, source.tables
         )
         stack.callback(coordinator.close)
         stack.callback(panel.show, Signals())
@@ -142,5 +144,4 @@ def _run_loop(
             watchdog.feed(clock.now_s())
             source.wait()
             loop.turn()
-            connections.follow(folder.known.settings)
         return coordinator.monitor.state

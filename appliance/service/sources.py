@@ -6,12 +6,12 @@ from functools import partial
 from typing import Any, Literal
 
 from appliance.common.clocks import Clock, MonotonicClock, ScaledClock
+from appliance.limit.tables import FolderTables
 from appliance.sensor.replay import ReplayStream
 from appliance.sensor.samples import Samples
 from appliance.sensor.stream import SensorStream, open_i2c
-from appliance.service.stability_book.tables import FolderTables
 from appliance.settings import Sensor
-from appliance.storage.logbook.recorded_monitor import RecordedMonitor
+from appliance.storage.logbook.clips import Clip
 
 POLL_S = 0.04  # leaves most of 100 ms for the way from a sample to the horn
 LONGEST_SIMULATED_POLL_S = 0.2  # about half of what the smallest FIFO holds
@@ -28,7 +28,7 @@ class Source:
     speed: float = 1.0
     assumed_boat: bool = False
     crew: Callable[[dict[str, Any]], None] | None = None  # simulated: sees each status, and acts on it
-    monitor: RecordedMonitor | None = None  # a clip has its own, restored from its checkpoint
+    clip: Clip | None = None  # it drives a monitor of its own, restored from its checkpoint
     # Loads the stability tables, if they are not in the folder being written.
     tables: Callable[[], FolderTables | None] | None = None
 

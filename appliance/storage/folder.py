@@ -16,7 +16,6 @@ from appliance.storage import good_copies
 from appliance.storage.good_copies import CALIBRATION, VESSEL, Damage
 from appliance.storage.wiring import SpareWiring, Wiring
 
-LOADING_FILE = "loading.toml"
 NOWHERE = Path(os.devnull)  # replaces a folder that cannot be read: it is empty and unwritable
 PIN_FILE, LIGHT_FILE = "pin.json", "screen.json"
 # Marks an unfinished set-up. Without it, a box with no saved mounting is taken as aligned with the boat.

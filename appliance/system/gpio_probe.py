@@ -9,7 +9,7 @@ import sys
 import tempfile
 from contextlib import chdir
 
-from appliance.outputs.gpio_chip import FACTORY_VARIABLE, is_mock, open_pin_factory, wants_lgpio
+from appliance.guard.gpio_chip import FACTORY_VARIABLE, is_mock, open_pin_factory, wants_lgpio
 
 LIBRARY_REMEDY = "Run 'sudo apt install python3-lgpio', then 'sudo scripts/install' again."
 

@@ -16,7 +16,7 @@ from gpiozero.pins.mock import MockFactory, MockPWMPin
 from smbus2 import i2c_msg
 
 from appliance import cli
-from appliance.monitor.alerts import board, heel
+from appliance.guard import angles, board
 from appliance.sensor import bus
 from appliance.service import sources
 from appliance.settings import Outputs
@@ -118,7 +118,7 @@ def main() -> None:
         sources.MonotonicClock = lambda: clock
         pace_by_logbook(clock, plan.logbook_mb)
     if plan.motion == "flicks":
-        heel.HOLD_S = SHORT_HOLD_S  # only how an alert clears: all that raises one is untouched
+        angles.HOLD_S = SHORT_HOLD_S  # only how an alert clears: all that raises one is untouched
         board.LEAST_SOUND_S = SHORT_HOLD_S
     if plan.can_bus != "off":
         can_bus.install(plan.can_bus == "flooded", gauges)

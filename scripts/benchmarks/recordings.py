@@ -6,7 +6,7 @@ import tracemalloc
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from appliance.sensor.recordings import open_recording
+from appliance.desk.recordings import open_recording
 from scripts.benchmarks import log_formats, table_formats
 from scripts.benchmarks.figure import Figure
 

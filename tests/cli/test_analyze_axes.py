@@ -6,9 +6,9 @@ from click.testing import CliRunner
 from scipy.spatial.transform import Rotation
 
 from appliance.calibration import Calibration, SensorAxes
-from appliance.calibration.placement import find_placement
 from appliance.cli import main
-from appliance.sensor.recordings import open_recording
+from appliance.desk.placement import find_placement
+from appliance.desk.recordings import open_recording
 from tests.support.exports import PHYPHOX_GYRO, phyphox
 from tests.support.rolling_files import NATIVE, analyze, heel_range_deg, motion, period_s, table
 

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from pytest import approx
 
 from appliance.cli import main
-from appliance.service.stability_book.tables import folders_book
+from appliance.limit.tables import folders_book
 from appliance.settings.vessel_file import load_settings
 
 EXAMPLE = Path(__file__).parents[2] / "config/example-boat"

@@ -3,7 +3,7 @@ import sys
 import pytest
 
 from appliance.cli.recording_options import with_progress
-from appliance.sensor.recordings import open_recording
+from appliance.desk.recordings import open_recording
 
 
 @pytest.mark.parametrize("is_terminal", [True, False])

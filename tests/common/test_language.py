@@ -11,7 +11,7 @@ import pytest
 import appliance
 from appliance.common.language import FALLBACK, languages, load_catalogue
 from appliance.common.reading import Level, UnknownReason
-from appliance.monitor.alerts.table import ALERTS
+from appliance.monitor.alerts import ALERTS
 
 pytestmark = pytest.mark.quick
 

@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 
 from appliance.calibration import Calibration
+from appliance.common import serialiser
 from appliance.common.errors import InputError
 from appliance.common.reading import Level, Reading
+from appliance.guard.rule import Latch
 from appliance.monitor import Monitor
-from appliance.monitor.alerts.departure import Departure
-from appliance.monitor.alerts.rule import Latch
+from appliance.monitor.departure import Departure
 from appliance.monitor.state import WatchState
 from appliance.sensor.samples import Samples
-from appliance.storage.logbook import checkpoint
+from appliance.storage.logbook.clips import repeat
 from appliance.storage.logbook.packing import pack, unpack
-from appliance.storage.logbook.recorded_monitor import RecordedMonitor
 from tests.support.scripted_motion import move, new_monitor, seconds
 
 
@@ -108,12 +108,10 @@ def test_a_stored_baseline_waits_until_the_box_is_set_up(boat):
 @pytest.mark.parametrize(
     ("sound", "damaged", "cause"),
     [
-        (b"calm_min", b"calm_mio", "calm_mio"),
         (b'"calm_min":0', b'"calm_min":-4', "minutes of calm"),
         (b'"format":1', b'"format":2', "format 2"),
         (b'"gm_m":0.7', b'"gm_m":NaN', "finite"),
         (b'"gm_m":0.7', b'"gm_m":7e8', "baseline"),
-        (b'"low_gm"', b'"low_gn"', "low_gn"),
         (b'"alarm"', b'"ok"', "no such alert"),
         (b"}", b"", "not JSON"),
     ],
@@ -124,6 +122,17 @@ def test_a_damaged_state_is_refused_with_its_cause(boat, sound, damaged, cause):
     assert WatchState.from_json(stored) == boat.monitor.state
     with pytest.raises(InputError, match=cause):
         WatchState.from_json(stored.replace(sound, damaged, 1))
+
+
+def test_what_a_later_release_added_is_passed_over_and_the_rest_is_kept(boat):
+    boat.run(2, gm_m=0.1)
+    boat.run(1)
+    fields = json.loads(boat.monitor.state.to_json())
+    fields["alerts"] += [{"id": "from_a_later_release", "priority": "alarm", "depth_m": 1}]
+    fields["rest"]["moored_min"] = fields["position"] = 3
+    boat.switch_on()
+    boat.monitor.adopt(WatchState.from_json(json.dumps(fields).encode()))
+    assert (boat.alerts(), boat.monitor.departure.gm_m) == ({"low_gm": Level.ALARM}, 0.7)
 
 
 @pytest.mark.parametrize("number", [math.nan, math.inf, -math.inf])
@@ -159,17 +168,20 @@ def test_samples_that_are_no_numbers_are_a_gap_and_then_a_fault(number, channel)
 
 def test_a_replay_of_the_recorded_inputs_gives_the_same_readings(boat):
     boat.run(5, gm_m=0.1)
-    boat.restart()
+    stored = boat.monitor.state
+    boat.switch_on()
+    boat.monitor.steps = []
+    boat.monitor.adopt(stored)
     boat.run(5)
     boat.monitor.moor(True)
     boat.run(70)
-    replay = RecordedMonitor(boat.settings, Calibration())
+    replay = Monitor(boat.settings, Calibration())
     for step in unpack(pack(boat.monitor.steps)):
-        replay.feed(step) if isinstance(step, Samples) else getattr(replay, step[0])(*step[1:])
+        replay.feed(step) if isinstance(step, Samples) else repeat(replay, *step)
     assert (replay.reading(), replay.state) == (boat.monitor.reading(), boat.monitor.state)
     assert replay.berth == "moored"
-    replay = RecordedMonitor(boat.settings, Calibration())
-    checkpoint.restore(replay, checkpoint.take(boat.monitor))
+    replay = Monitor(boat.settings, Calibration())
+    serialiser.restore(replay, serialiser.dump(boat.monitor))
     assert replay.state == boat.monitor.state
 
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from appliance.common.language import languages
 from appliance.common.reading import Alert, AlertState, Level, Reading
-from appliance.monitor.alerts.table import ALERTS
+from appliance.monitor.alerts import ALERTS
 from appliance.outputs.instruments.nmea import ALARM_NUMBERS, NmeaTalker, alr
 from appliance.outputs.instruments.sender import TICK_S
 from appliance.outputs.instruments.signalk import SignalKTalker, notification_path

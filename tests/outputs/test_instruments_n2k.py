@@ -14,7 +14,7 @@ import pytest
 
 from appliance.common.language import Text
 from appliance.common.reading import Alert, AlertState, Level, Reading
-from appliance.monitor.alerts.table import ALERTS
+from appliance.monitor.alerts import ALERTS
 from appliance.outputs.instruments import Instruments, sender
 from appliance.outputs.instruments.n2k import bus
 from appliance.outputs.instruments.n2k.address_claim import FIRST_ADDRESS, AddressClaim

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from appliance.common.reading import Alert, AlertState, Level, Reading, UnknownReason
-from appliance.monitor.alerts.gm import NEAR_THE_LIMIT
+from appliance.limit.in_force import NEAR_THE_LIMIT
 from tests.support.browser import (  # noqa: F401
     KIOSK_SIZE,
     PALETTES,

@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from appliance.common.language import load_catalogue
-from appliance.service.setups import simulation_setup
+from appliance.desk.setups import simulation_setup
 from tests.support.browser import (  # noqa: F401
     assert_accessible,
     assert_fits,

@@ -12,8 +12,8 @@ from matplotlib.image import imread
 from playwright.sync_api import expect
 
 from appliance.common.reading import Alert, AlertState, Level, UnknownReason
+from appliance.desk.setups import simulation_setup
 from appliance.screen import kiosk_routes
-from appliance.service.setups import simulation_setup
 from tests.screen.test_page_tour import PAGES, start
 from tests.support.browser import assert_fits, browser, open_page, page  # noqa: F401
 from tests.support.pins import pins  # noqa: F401

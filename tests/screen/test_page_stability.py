@@ -7,9 +7,9 @@ import pytest
 from playwright.sync_api import expect
 
 from appliance.common.reading import Band, Level, Reading
-from appliance.service.setups import simulation_setup
-from appliance.service.stability_book.tables import LimitTable, read_tables
-from appliance.service.stability_book.view import view
+from appliance.desk.setups import simulation_setup
+from appliance.limit.tables import LimitTable, read_tables
+from appliance.limit.view import view
 from appliance.settings import ASSUMED_BOAT
 from tests.support.browser import (  # noqa: F401
     assert_accessible,

@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 import appliance
 from appliance.calibration.coached.roll_test import Cue
 from appliance.calibration.refusal import Reason
-from appliance.service.stability_book.standing import Help, Source, Verdict
+from appliance.limit.standing import Help, Source, Verdict
 from appliance.settings import Limits
 from tests.support.browser import browser, open_page, page  # noqa: F401
 from tests.support.service import free_port, keelwatch_run, write_roll

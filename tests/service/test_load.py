@@ -10,12 +10,11 @@ from appliance.calibration import Calibration, RollTest
 from appliance.cli import analyze
 from appliance.common.messages import RefusedError
 from appliance.common.reading import Band, Level
-from appliance.monitor.alerts.rule import LoadState
+from appliance.limit.standing import standing
+from appliance.limit.tables import open_book
+from appliance.limit.view import view
 from appliance.monitor.state import WatchState
 from appliance.monitor.trips import Rest
-from appliance.service.stability_book.standing import standing
-from appliance.service.stability_book.tables import open_book
-from appliance.service.stability_book.view import view
 from appliance.settings import Settings, Vessel
 from appliance.stability.hull import typical_least_gm_m
 from appliance.storage.logbook.clips import open_clip
@@ -53,11 +52,11 @@ def test_a_load_raises_the_limit_and_is_logged_kept_and_replayed(switch_on, tape
     assert bench.status["booklet"]["added_t"] == pytest.approx(1, abs=0.001)
     assert bench.events("load") == [{"added_t": 1, "boxes": 40, "box_kg": 25}]
     bench.ask("load", tonnes=500)
-    assert bench.coordinator.monitor.condition.sinkage_m == pytest.approx(0.62, abs=0.01)
+    assert bench.coordinator.monitor.gm_limit.sinkage_m == pytest.approx(0.62, abs=0.01)
     with pytest.raises(RefusedError, match="Give one of"):
         bench.ask("load", tonnes=1, boxes=1)
     bench.ask("load", freeboard_m=0.3)
-    condition = bench.coordinator.monitor.condition
+    condition = bench.coordinator.monitor.gm_limit
     assert (limit_m(bench), condition.sinkage_m) == (LADEN_M, pytest.approx(0.32))
     bench.tilt(40)
     bench.skip(10)
@@ -67,8 +66,8 @@ def test_a_load_raises_the_limit_and_is_logged_kept_and_replayed(switch_on, tape
     assert limit_m(bench) == LADEN_M
     clip = open_clip(next(taped.glob("logbook/clips/*")))
     for samples in clip.blocks():
-        clip.monitor.feed(samples)
-    assert (clip.monitor.made_from[0].limits.gm_warning_m, clip.monitor.condition) == (LADEN_M, condition)
+        clip.feed(samples)
+    assert (clip.monitor.gm_limit.gm_m, clip.monitor.gm_limit) == (LADEN_M, condition)
 
 
 def test_a_load_lapses_only_when_the_crew_have_had_her_in_harbour(switch_on, taped, monkeypatch):
@@ -103,7 +102,7 @@ def test_a_booklet_wins_and_takes_a_load_and_the_estimate_stands_in_for_a_broken
     bench.skip(2)
     bench.ask("load", freeboard_m=0.42)
     assert bench.status["standing"]["source"] == "booklet"
-    assert bench.coordinator.monitor.condition == LoadState(sinkage_m=pytest.approx(0.2))
+    assert bench.coordinator.monitor.gm_limit == LoadState(sinkage_m=pytest.approx(0.2))
     (taped / "kn.csv").unlink()
     bench = switch_on(taped)
     bench.skip(2)

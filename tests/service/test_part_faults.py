@@ -39,7 +39,7 @@ def test_pins_that_cannot_be_opened_are_reported_and_measuring_goes_on(tmp_path,
     "method",
     [
         long_form("appliance.monitor.motion.periods:PeriodFinder.update"),
-        "appliance.monitor.alerts.posture:PostureTracker.update",
+        "appliance.guard.posture:PostureTracker.update",
         long_form("appliance.monitor.alerts.loll:LollRule.judge"),
     ],
 )

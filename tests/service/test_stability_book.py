@@ -13,11 +13,11 @@ from hypothesis import strategies as st
 from appliance.cli import analyze
 from appliance.common.messages import RefusedError
 from appliance.common.reading import Band
+from appliance.common.worker import Worker
+from appliance.limit.tables import LimitTable, box_tables, read_tables
+from appliance.limit.view import view
 from appliance.monitor.state import WatchState
 from appliance.monitor.trips import Rest
-from appliance.service.stability_book.tables import LimitTable, box_tables, read_tables
-from appliance.service.stability_book.view import view
-from appliance.service.worker import Worker
 from appliance.settings import ASSUMED_BOAT, Loads
 from appliance.storage.folder_reader import SIMULATED_MARK, FolderReader
 from appliance.storage.logbook.clips import open_clip
@@ -157,8 +157,8 @@ def test_clips_and_analyze_use_the_booklets_limit(switch_on, booked, tmp_path):
     switch_on(booked)
     clip = open_clip(next(booked.glob("logbook/clips/*")))
     for samples in clip.blocks():
-        clip.monitor.feed(samples)
-    assert clip.monitor.made_from[0].limits.gm_warning_m == STRICTEST_M
+        clip.feed(samples)
+    assert clip.monitor.gm_limit.gm_m == STRICTEST_M
 
     recording = write_roll(tmp_path / "roll.csv", lambda t_s: t_s % 3, 10)
     result = CliRunner().invoke(analyze.command, [str(recording), "--data", str(booked)])

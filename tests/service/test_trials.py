@@ -4,10 +4,10 @@ from click.testing import CliRunner
 
 from appliance.calibration import Calibration
 from appliance.cli import analyze
+from appliance.monitor import Monitor
 from appliance.settings import Limits
 from appliance.simulation.scenarios import SCENARIOS
 from appliance.simulation.voyage import Voyage
-from appliance.storage.logbook.recorded_monitor import RecordedMonitor
 from appliance.storage.logbook.recorder import Recorder
 from tests.support.faults import alerts
 from tests.support.service import keelwatch_run
@@ -24,7 +24,7 @@ def test_a_simulated_clip_replays_as_it_was_and_its_report_says_simulation(tmp_p
     scenario = SCENARIOS["sound"]
     settings = scenario.settings()
     settings = settings.model_copy(update={"limits": Limits(heel_warning_deg=5)})
-    recorder, monitor = Recorder(tmp_path, source_kind="simulation"), RecordedMonitor(settings, Calibration())
+    recorder, monitor = Recorder(tmp_path, source_kind="simulation"), Monitor(settings, Calibration())
     for samples, _ in Voyage(scenario).record(120, 25, block_s=5):
         recorder.record(monitor.feed(samples), monitor)
     recorder.close()

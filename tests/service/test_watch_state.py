@@ -13,7 +13,7 @@ import pytest
 
 from appliance.common.files import checked_json
 from appliance.common.reading import Level
-from appliance.monitor.alerts.departure import Departure
+from appliance.monitor.departure import Departure
 from appliance.monitor.state import StandingAlert, WatchState
 from appliance.simulation.scenarios import Scenario
 from appliance.simulation.schedule import Schedule

@@ -6,7 +6,7 @@ import time
 import numpy as np
 import pytest
 
-from appliance.outputs.button import SETTLE_S
+from appliance.guard.button import SETTLE_S
 from appliance.sensor.samples import Samples
 from appliance.service.sources import replay_source
 from appliance.settings.vessel_file import load_settings

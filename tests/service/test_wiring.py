@@ -5,8 +5,8 @@ from contextlib import closing
 
 from appliance.common.clocks import SteppedClock
 from appliance.common.reading import Level
+from appliance.guard.signals import Signaller
 from appliance.outputs.pins import LET_GO_S, Pins
-from appliance.outputs.signals import Signaller
 from appliance.settings import ASSUMED_BOAT, Outputs
 from appliance.settings.vessel_file import load_settings
 from appliance.storage.wiring import SpareWiring

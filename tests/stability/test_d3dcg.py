@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 from appliance.cli import main
 from appliance.common.constants import GRAVITY_MS2
 from appliance.common.reading import Level
-from appliance.monitor.alerts.gm import D3dcgRule
-from appliance.monitor.alerts.rule import Observation
+from appliance.limit.in_force import GmLimit
+from appliance.monitor.alerts.d3dcg import D3dcgRule
 from appliance.monitor.assessment import Assessment
+from appliance.monitor.observation import Observation
 from appliance.settings import Limits
 from appliance.stability.d3dcg import d3dcg
 
@@ -61,7 +62,11 @@ def test_it_warns_at_the_last_step_afloat_in_all_nine_series_of_the_thesis(share
         heave_hz, roll_hz = map(float, last_row)
         found, rule = d3dcg(roll_hz, heave_hz), D3dcgRule()
         priorities = [
-            rule.judge(Observation(t_s, Limits(), Assessment(d3dcg=found, best_d3dcg_index=found.index)))
+            rule.judge(
+                Observation(
+                    t_s, Limits(), GmLimit(0.35), Assessment(d3dcg=found, best_d3dcg_index=found.index)
+                )
+            )
             for t_s in range(10)
         ]
         assert priorities[-1] in (Level.WARNING, Level.ALARM)

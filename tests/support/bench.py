@@ -1,6 +1,7 @@
 """The measuring loop on simulated time, with the real driver, monitor and logbook."""
 
 from concurrent.futures import Future
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,9 +10,9 @@ from appliance.calibration import load_calibration
 from appliance.common.clocks import ScaledClock, SteppedClock
 from appliance.common.constants import GRAVITY_MS2
 from appliance.common.files import with_checksum
-from appliance.outputs.instruments import Instruments
-from appliance.outputs.panel import Panel
+from appliance.guard.panel import Panel
 from appliance.sensor.stream import SensorStream
+from appliance.service.connections import Connections
 from appliance.service.coordinator import Coordinator
 from appliance.service.loop import MeasuringLoop
 from appliance.service.sources import POLL_S, Source
@@ -53,7 +54,12 @@ class Page:
 class AtOnce:
     """Replaces the Worker, and runs each job at once."""
 
-    def submit(self, job, /, **arguments):
+    is_stuck = False
+
+    def enforce_deadline(self):
+        """No job is ever late."""
+
+    def submit(self, job, _deadline_s=None, /, **arguments):
         outcome = Future()
         outcome.set_result(job(**arguments))
         return outcome
@@ -62,7 +68,9 @@ class AtOnce:
 class Bench:
     """A chip on a table that can be tilted, or aboard with `crew`. `rotation` is how it is mounted."""
 
-    def __init__(self, data_dir, speed=1, clock_error=0.0, rotation=None, crew=None, folder=None):
+    def __init__(
+        self, data_dir, speed=1, clock_error=0.0, rotation=None, crew=None, folder=None, workers=None
+    ):
         self.data_dir = data_dir
         self.real = SteppedClock()
         self.clock = ScaledClock(speed, self.real)
@@ -83,12 +91,18 @@ class Bench:
         self.watch_file = WatchFile(data_dir)
         self.recorder.flush()  # simulated time would outrun the card
         self.watch_file.flush()
+        self.workers = workers(self.real) if workers else (AtOnce(), AtOnce())
         self.coordinator = coordinator = Coordinator(
-            folder, self.recorder, self.watch_file, AtOnce(), self.supply, self.real
+            folder, self.recorder, self.watch_file, self.workers, self.supply, self.real
         )
         self._panel = Panel(folder.known.in_force.outputs)
         self.loop = MeasuringLoop(
-            self.source, coordinator, self._panel, self.page, self.real, Instruments(folder.known.in_force)
+            self.source,
+            coordinator,
+            self._panel,
+            self.page,
+            self.real,
+            Connections(folder.known.in_force, SimpleNamespace(), self.workers[0]),
         )
         self.loop.turn()
 

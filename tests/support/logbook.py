@@ -4,9 +4,9 @@ import math
 
 from appliance.calibration import Calibration
 from appliance.common.reading import Alert, AlertState, Level, Reading
+from appliance.monitor import Monitor
 from appliance.settings import Settings, Vessel
 from appliance.storage.logbook.reader import LogbookReader
-from appliance.storage.logbook.recorded_monitor import RecordedMonitor
 from appliance.storage.logbook.recorder import Recorder
 
 NEW_YEAR_2026 = 1_767_225_600
@@ -19,7 +19,7 @@ class RecorderRun:
     def __init__(self, data_dir, settings=SETTINGS, unix_s=NEW_YEAR_2026, **options):
         self.unix_s, self.t_s = unix_s, 0
         self.recorder = Recorder(data_dir, source_kind="sensor", wall_clock=lambda: self.unix_s, **options)
-        self.monitor = RecordedMonitor(settings, Calibration())
+        self.monitor = Monitor(settings, Calibration())
         self.recorder.flush()
         self.log = LogbookReader(data_dir)
         self.readings = []

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from appliance.sensor.recordings import open_recording
+from appliance.desk.recordings import open_recording
 
 CHANNELS = ("time_s", "accel_ms2", "gyro_dps", "roll_deg", "pitch_deg", "heave_m", "temp_c")
 

@@ -7,8 +7,8 @@ from scipy.spatial.transform import Rotation
 
 from appliance.calibration import Calibration
 from appliance.common.constants import GRAVITY_MS2
+from appliance.guard.tracker import Fitting, MotionTracker
 from appliance.monitor import Monitor
-from appliance.monitor.motion.tracker import MotionTracker
 from appliance.sensor.samples import Samples
 from appliance.simulation.scenarios import SCENARIOS
 
@@ -39,7 +39,7 @@ class Motion:
 
     def errors_deg(self, mounting):
         """Of the tracker's heel and trim, at each sample."""
-        tracker = MotionTracker(mounting, RATE_HZ, 60, ROLL_S)
+        tracker = MotionTracker(Fitting((mounting.forward, mounting.port, mounting.up), ROLL_S))
         heels = tracker.feed(self.samples)
         assert heels, "it took the motion for a fault"
         errors = (

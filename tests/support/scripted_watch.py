@@ -7,12 +7,12 @@ import numpy as np
 
 from appliance.calibration import Calibration
 from appliance.common.reading import Band, UnknownReason
+from appliance.monitor import Monitor
 from appliance.monitor.assessment import Assessment
 from appliance.monitor.motion.periods import PeriodFinder
 from appliance.monitor.state import WatchState
 from appliance.sensor.samples import Samples
 from appliance.settings import Limits, Settings, Vessel
-from appliance.storage.logbook.recorded_monitor import RecordedMonitor
 
 VESSEL = Vessel(name="Scripted", length_m=12, beam_m=4.4, draft_m=1.5, roll_coefficient=0.8)
 ROLL_S = 4.3
@@ -24,11 +24,12 @@ class ScriptedBoat:
 
     def __init__(self):
         self.list_deg, self.trim_deg, self.roll_deg, self.gm_m = 0.0, 0.0, 3.0, 0.7
+        self.has_water = None
         self.settings = Settings(vessel=VESSEL)
         self.switch_on()
 
     def switch_on(self, **progress):
-        self.monitor, self.t_s = RecordedMonitor(self.settings, Calibration(), **progress), 0
+        self.monitor, self.t_s = Monitor(self.settings, Calibration(), **progress), 0
 
     def restart(self):
         stored = self.monitor.state.to_json()
@@ -74,7 +75,9 @@ class ScriptedBoat:
     def assess(self, *_):
         if self.gm_m is None:
             return Assessment(UnknownReason.TOO_CALM)
-        return Assessment(gm_m=Band(self.gm_m, 0.95 * self.gm_m, 1.05 * self.gm_m))
+        return Assessment(
+            gm_m=Band(self.gm_m, 0.95 * self.gm_m, 1.05 * self.gm_m), water_suspected=self.has_water
+        )
 
 
 @contextmanager
@@ -82,6 +85,6 @@ def scripted_boat():
     boat = ScriptedBoat()
     with (
         mock.patch.object(PeriodFinder, "update", lambda *_: None),
-        mock.patch("appliance.monitor.monitor.assess", boat.assess),
+        mock.patch("appliance.monitor.estimator.assess", boat.assess),
     ):
         yield boat

@@ -18,7 +18,9 @@ class StoredStateRig:
         self._clock, self.readings = SteppedClock(), []
         self._recorder, self._file = Recorder(data_dir, source_kind="sensor"), WatchFile(data_dir)
         folder, supply = Folder(data_dir, settings, Calibration()), Supply(data_dir / "hwmon")
-        self._coordinator = Coordinator(folder, self._recorder, self._file, AtOnce(), supply, self._clock)
+        self._coordinator = Coordinator(
+            folder, self._recorder, self._file, (AtOnce(), AtOnce()), supply, self._clock
+        )
         self.monitor = self._coordinator.monitor
 
     def __enter__(self):

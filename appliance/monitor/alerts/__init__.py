@@ -1,15 +1,8 @@
-"""From measurements to the horn. A sample's results pass through, in order:
+"""The alerts that need GM, a baseline or a trend, one to a file. A new file here is found by itself."""
 
-    rules         runs all that follows, up to `board`
-    heel          `heel` and `tilt`, at every tick; `trim`, once a second like the rest
-    posture       mean angles, peaks and swings
-    departure     the trip's baseline
-    loll          `loll`
-    resonance     `resonance`
-    leaning       `held_heel` and `growing_list`
-    gm            `water_aboard`, `low_gm`, `d3dcg` and `falling_gm`
-    board         each alert's life cycle, and which one sounds
+from appliance.guard.alerts import GUARD_ALERTS
+from appliance.guard.rule import kinds_in
 
-`rule` has the rules' base class, input and debouncing latch. `trend` tells a drift from a step.
-`table` lists every alert, and which others it hides.
-"""
+ALERTS = kinds_in(__name__, __path__, *GUARD_ALERTS.values())  # all that the box can raise
+ABOUT_ATTITUDE = {kind.id for kind in ALERTS.values() if kind.about == "attitude"}
+ABOUT_THE_BOAT = {kind.id for kind in ALERTS.values() if kind.about not in ("sensor", "box")}

@@ -1,4 +1,4 @@
-"""The `loll` alert. With negative GM a boat cannot stay upright, and rests at an "angle of loll" either side.
+"""`loll`: with negative GM a boat cannot stay upright, and rests at an "angle of loll" either side.
 
 At that angle she is stiff again, so the present GM cannot show it. The signs are a heel that follows a GM
 near zero, or one that changes sides with no turn to explain it.
@@ -8,8 +8,8 @@ import math
 from collections import deque
 
 from appliance.common.reading import Level
-from appliance.monitor.alerts.rule import Observation, Rule
-from appliance.monitor.checkpoint_fields import Fields
+from appliance.guard.rule import AlertKind, Rule
+from appliance.monitor.observation import Observation
 
 RAISE_AFTER_S = 10.0
 CLEAR_AFTER_S = 120.0  # she is upright for a while at every change of side
@@ -25,14 +25,12 @@ TURNING_DPS = 2.0  # a turn heels her, and brings the wind to her other side
 
 
 class LollRule(Rule):
-    CHECKPOINT = Fields(
-        almost_no_gm_s=("_almost_no_gm_s", float),
-        ample_gm_s=("_ample_gm_s", float),
-        side=("_side", int),
-        stayed_side=("_stayed_side", int),
-        side_since_s=("_side_since_s", float),
-        stays_s=("_stays_s", deque[float]),
-    )
+    _almost_no_gm_s: float
+    _ample_gm_s: float
+    _side: int
+    _stayed_side: int
+    _side_since_s: float
+    _stays_s: deque[float]
 
     def __init__(self) -> None:
         super().__init__(RAISE_AFTER_S, CLEAR_AFTER_S)
@@ -43,13 +41,13 @@ class LollRule(Rule):
         self._almost_no_gm_s = self._ample_gm_s = -math.inf
         self._side = self._stayed_side = 0
         self._side_since_s = 0.0
-        self._stays_s: deque[float] = deque(maxlen=STAYS)
+        self._stays_s = deque(maxlen=STAYS)
 
     def judge(self, seen: Observation) -> Level | None:
         now_s, limits, posture, gm_m = seen.now_s, seen.limits, seen.posture, seen.found.gm_m
-        if gm_m and gm_m.low > min(limits.gm_warning_m, AMPLE_GM * limits.gm_alarm_m):
+        if gm_m and gm_m.low > min(seen.gm_limit.gm_m, AMPLE_GM * limits.gm_alarm_m):
             self._ample_gm_s = now_s
-        elif gm_m and gm_m.value < ALMOST_NO_GM * limits.gm_alarm_m and gm_m.high < limits.gm_warning_m:
+        elif gm_m and gm_m.value < ALMOST_NO_GM * limits.gm_alarm_m and gm_m.high < seen.gm_limit.gm_m:
             self._almost_no_gm_s = now_s
         if posture.held_deg is None:
             return self._latch.hold(now_s)
@@ -74,3 +72,8 @@ class LollRule(Rule):
         if side not in (0, self._stayed_side) and now_s - self._side_since_s >= stay_s:
             self._stayed_side = side
             self._stays_s.append(now_s)
+
+
+# First, and over every alert that might have the crew shift weight: she would fall the other way.
+_EXPLAINED = ("held_heel", "growing_list", "water_aboard", "low_gm", "d3dcg", "falling_gm")
+KIND = AlertKind("loll", 4, 0, "stability", LollRule, explains=_EXPLAINED, worse_by=3)

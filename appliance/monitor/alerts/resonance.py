@@ -1,4 +1,4 @@
-"""The `resonance` alert: waves drive the roll at its natural period (synchronous) or half of it (parametric).
+"""`resonance`: waves drive the roll at its natural period (synchronous) or half of it (parametric).
 
 A rough sea also causes heavy rolling at that period, but in groups that soon die away.
 In resonance each swing is as big as the last, or bigger.
@@ -8,9 +8,9 @@ from itertools import accumulate
 from statistics import median
 
 from appliance.common.reading import Level
-from appliance.monitor.alerts.posture import Swing
-from appliance.monitor.alerts.rule import Observation, Rule
-from appliance.monitor.checkpoint_fields import Fields
+from appliance.guard.rule import AlertKind, Rule
+from appliance.monitor.observation import Observation
+from appliance.monitor.swings import Swing, SwingFinder
 
 CLEAR_AFTER_S = 30.0
 HYSTERESIS_DEG = 4.0
@@ -24,18 +24,20 @@ OFF_CENTRE = 0.5  # of its amplitude: a roll stays near 0, and a pull from uprig
 
 
 class ResonanceRule(Rule):
-    CHECKPOINT = Fields(measured_period_s=("_measured_period_s", float | None))
+    _measured_period_s: float | None = None
+    _swings: SwingFinder
 
     def __init__(self) -> None:
         super().__init__(0, CLEAR_AFTER_S)
-        self._measured_period_s: float | None = None
+        self._swings = SwingFinder()
 
     def interrupt(self) -> None:
         super().interrupt()
-        self._measured_period_s = None
+        self._measured_period_s, self._swings = None, SwingFinder()
 
     def judge(self, seen: Observation) -> Level | None:
-        now_s, limits, swings, held_deg = seen.now_s, seen.limits, seen.swings, seen.posture.held_deg
+        self._swings.feed(*seen.ticks)
+        now_s, limits, swings, held_deg = seen.now_s, seen.limits, self._swings.swings, seen.posture.held_deg
         self._measured_period_s = seen.found.roll_period_s or self._measured_period_s
         own_period_s = self._measured_period_s or seen.reference_period_s
         if seen.posture.peak_port_deg is None:  # her heel is unknown
@@ -72,3 +74,6 @@ def _never_dips(amplitudes_deg: list[float], count: int, share: float) -> bool:
     last_deg = amplitudes_deg[-count:]
     pairs_deg = zip(last_deg, accumulate(last_deg, max), strict=True)
     return len(last_deg) == count and all(swing >= share * biggest for swing, biggest in pairs_deg)
+
+
+KIND = AlertKind("resonance", 5, 10, "roll", ResonanceRule, explains=("heel", "tilt"), worse_by=5)

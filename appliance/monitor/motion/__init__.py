@@ -1,11 +1,4 @@
-"""The estimator: attitude, spectra and natural periods. A sample passes through, in order:
-
-    tracker             turns it into the boat's axes, and drives the next four
-      resampling        fills short gaps, and averages samples into ticks at a fixed rate
-      attitude          heel and trim, by a Kalman filter
-      attitude_check    detects a gyro and an accelerometer that disagree
-      history           buffers the ticks
-    periods             reads that buffer once a second, and chooses the method
+"""Spectra and natural periods. `periods` reads the guard's history once a second, and chooses the method.
 
 With a gyro and an accelerometer:
 

@@ -21,12 +21,13 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from appliance.calibration.known_boat import KnownBoat
 from appliance.common.arrays import Array
 from appliance.common.constants import GRAVITY_MS2
-from appliance.monitor.checkpoint_fields import ArrayField, Fields
-from appliance.monitor.motion.history import Channel, History
+from appliance.common.state import Stateful
+from appliance.guard.history import Channel, History
 
 WINDOW_HEAVES = 20
 STEPS_PER_WINDOW = 2
@@ -59,17 +60,14 @@ class _Resonance(NamedTuple):
     spread: float
 
 
-class HeaveFinder:
+class HeaveFinder(Stateful):
     """`period_s` is None until a resonance stands out."""
 
-    CHECKPOINT = Fields(
-        cross_spectra=("_cross", ArrayField()),
-        noise=("_noise", float),
-        windows=("_windows", int),
-        taken_s=("_taken_s", float),
-        period_s=float | None,
-        rebuilt="_boat _rate_hz _window_s _taper _bins _omega _ratio _responses",
-    )
+    _cross: NDArray[np.complex128]
+    _noise: float = 0.0
+    _windows: int = 0
+    _taken_s: float = -math.inf
+    period_s: float | None = None
 
     def __init__(self, boat: KnownBoat, rate_hz: int) -> None:
         self._boat, self._rate_hz = boat, rate_hz
@@ -81,10 +79,6 @@ class HeaveFinder:
         self._ratio = self._omega * boat.hull_heave_period_s / math.tau
         self._responses = _log_responses(self._ratio)
         self._cross = np.zeros((len(self._omega), 6, 6), complex)
-        self._noise = 0.0
-        self._windows = 0
-        self._taken_s = -math.inf
-        self.period_s: float | None = None
 
     def update(self, now_s: float, history: History) -> None:
         since_s = now_s - self._taken_s

@@ -19,12 +19,13 @@ elsewhere, weighted by the small chance of a jump, and the evidence decides betw
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from statistics import NormalDist
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
 
 from appliance.common.arrays import Array
-from appliance.monitor.checkpoint_fields import ArrayField, Fields
+from appliance.common.state import ANY_SIZE, Rows, Stateful
 
 Kinds = NDArray[np.int_]
 
@@ -56,20 +57,14 @@ class HypothesisFit:
 
 
 @dataclass(frozen=True)
-class Hypotheses:
+class Hypotheses(Stateful):
     """Likeliest first. Parameters are in spreads of their priors."""
 
-    means: Array  # (hypotheses, parameters)
-    covariances: Array  # (hypotheses, parameters, parameters)
-    log_weights: Array
-    kinds: Kinds  # (hypotheses, any): which model each follows; different kinds are never merged
-
-    CHECKPOINT = Fields(
-        means=ArrayField((None, None)),
-        covariances=ArrayField((None, None, None)),
-        log_weights=ArrayField((None,)),
-        kinds=ArrayField((None, None)),
-    )
+    means: Rows  # (hypotheses, parameters)
+    covariances: Rows  # (hypotheses, parameters, parameters)
+    log_weights: Rows
+    # (hypotheses, any): which model each follows; different kinds are never merged
+    kinds: Annotated[Kinds, ANY_SIZE]
 
     def advanced(self, transitions: Array, noises: Array) -> "Hypotheses":
         """Takes one matrix of each for every hypothesis."""

@@ -17,14 +17,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from appliance.calibration.known_boat import KnownBoat
+from appliance.common.arrays import Array
 from appliance.common.reading import UnknownReason
-from appliance.monitor.checkpoint_fields import PART, ArrayField, Fields
+from appliance.common.state import Stateful
+from appliance.guard.history import Channel, History
+from appliance.guard.tracker import SourceKind
 from appliance.monitor.motion.estimate import RollEstimate
 from appliance.monitor.motion.heave import HeaveFinder
-from appliance.monitor.motion.history import Channel, History
 from appliance.monitor.motion.roll_only import ResonanceFinder
 from appliance.monitor.motion.roll_period import RollPeriodTracker
-from appliance.monitor.motion.tracker import SourceKind
 
 WINDOW_ROLLS = 16
 STEPS_PER_WINDOW = 4
@@ -32,16 +33,13 @@ WINDOWS_AVERAGED = 10
 HIGHEST_OVER_NATURAL = 3.0
 
 
-class Spectra:
+class Spectra(Stateful):
     """One-sided power densities per hertz: of roll in degrees, and of vertical acceleration in m/s²."""
 
-    CHECKPOINT = Fields(
-        roll=ArrayField(),
-        heave=ArrayField(),
-        windows=int,
-        taken_s=("_taken_s", float),
-        rebuilt="_boat _rate_hz window_s _length _bins frequency_hz",
-    )
+    roll: Array
+    heave: Array
+    windows: int = 0
+    _taken_s: float = -math.inf
 
     def __init__(self, boat: KnownBoat, rate_hz: int) -> None:
         self._boat, self._rate_hz = boat, rate_hz
@@ -51,8 +49,6 @@ class Spectra:
         self._bins = slice(4, min(round(2 * self.window_s * highest_hz), self._length // 2))
         self.frequency_hz = np.fft.rfftfreq(self._length, 1 / rate_hz)[self._bins]
         self.roll = self.heave = np.zeros(len(self.frequency_hz))
-        self.windows = 0
-        self._taken_s = -math.inf
 
     def update(self, now_s: float, history: History, source_kind: SourceKind) -> bool:
         """Takes a new window if one is due, and says whether the spectra changed."""
@@ -98,21 +94,18 @@ class Periods:
     measured_heave_s: float | None = None
 
 
-class PeriodFinder:
-    CHECKPOINT = Fields(
-        spectra=PART,
-        roll_fit=("_tracker", PART),
-        resonance=("_resonance", PART),
-        heave=("_heave", PART),
-        peak_s=("_peak_s", float | None),
-    )
+class PeriodFinder(Stateful):
+    spectra: Spectra
+    _tracker: RollPeriodTracker
+    _resonance: ResonanceFinder
+    _heave: HeaveFinder
+    _peak_s: float | None = None
 
     def __init__(self, boat: KnownBoat, rate_hz: int) -> None:
         self.spectra = Spectra(boat, rate_hz)
         self._tracker = RollPeriodTracker(boat, rate_hz)
         self._resonance = ResonanceFinder(boat, rate_hz)
         self._heave = HeaveFinder(boat, rate_hz)
-        self._peak_s: float | None = None
 
     def update(self, now_s: float, history: History, source_kind: SourceKind) -> Periods:
         if self.spectra.update(now_s, history, source_kind):

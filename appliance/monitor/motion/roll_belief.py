@@ -21,7 +21,7 @@ import numpy as np
 from appliance.common.arrays import Array
 from appliance.common.constants import GRAVITY_MS2
 from appliance.common.reading import Band
-from appliance.monitor.checkpoint_fields import PART, Fields
+from appliance.common.state import Stateful
 from appliance.monitor.motion import roll_changes as changes
 from appliance.monitor.motion.estimate import BAND_SHARES
 from appliance.monitor.motion.hypotheses import Hypotheses, HypothesisFit, Kinds, forgetting
@@ -39,21 +39,16 @@ UPDATES_AFTER_A_MISFIT = 3
 SHIFT_CHANCE = 0.01
 
 
-class RollBelief:
-    CHECKPOINT = Fields(
-        hypotheses=("_hypotheses", PART),
-        updates=("_updates", int),
-        last_misfit_update=("_last_misfit_update", int),
-        rebuilt="_equation _priors",
-        scratch="_dry_residual",
-    )
+class RollBelief(Stateful):
+    _hypotheses: Hypotheses
+    _updates: int = 0
+    _last_misfit_update: int = 0
 
     def __init__(self, equation: RollEquation) -> None:
         self._equation, self._priors = equation, equation.priors
         self._hypotheses = Hypotheses(
             np.zeros((1, len(P))), np.eye(len(P))[None], np.zeros(1), np.zeros((1, 2), int)
         )
-        self._updates = self._last_misfit_update = 0
 
     @property
     def best(self) -> Array:

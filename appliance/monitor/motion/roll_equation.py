@@ -34,7 +34,7 @@ from numpy.typing import NDArray
 from appliance.calibration.known_boat import KnownBoat
 from appliance.common.arrays import Array
 from appliance.common.constants import GRAVITY_MS2
-from appliance.monitor.checkpoint_fields import Fields
+from appliance.common.state import Stateful
 from appliance.monitor.motion.free_water import FreeWater
 from appliance.monitor.motion.hypotheses import HypothesisFit
 from appliance.monitor.motion.roll_parameters import IN_MOMENT, IN_OSCILLATOR, IN_SWAY, MODEL_ERROR, P, Priors
@@ -63,13 +63,8 @@ class _Balance(NamedTuple):
     error_power: Array
 
 
-class RollEquation:
-    CHECKPOINT = Fields(
-        height=Height,
-        rebuilt="_boat _reference_rad_s _gyradius_m2 _rise_m_s2 _first_height priors",
-        scratch="_terms _weight _best_stiffness _sway _in_sway _in_moment _gain_by_stiffness "
-        "_gain_by_impedance water _log_ratio _error_shape",
-    )
+class RollEquation(Stateful):
+    height: Height
 
     def __init__(self, boat: KnownBoat) -> None:
         self._boat = boat

@@ -20,11 +20,11 @@ import numpy as np
 from appliance.calibration.known_boat import KnownBoat
 from appliance.common.arrays import Array
 from appliance.common.reading import BAND_SIGMAS, Band, UnknownReason
-from appliance.monitor.checkpoint_fields import ArrayField, Fields
+from appliance.common.state import Stateful
+from appliance.guard.history import Channel, History
+from appliance.guard.tracker import SourceKind
 from appliance.monitor.motion.estimate import RollEstimate
-from appliance.monitor.motion.history import Channel, History
 from appliance.monitor.motion.peak_fit import PeakFitter, RollSpectrum
-from appliance.monitor.motion.tracker import SourceKind
 
 CYCLES = 5
 POINTS_PER_CYCLE = 16
@@ -71,24 +71,19 @@ def free_period_s(signal: Array, rate_hz: int, rough_period_s: float) -> float |
     return float(math.tau * step_s / abs(pole))
 
 
-class ResonanceFinder:
-    CHECKPOINT = Fields(
-        power=("_power", ArrayField()),
-        fitted_s=("_fitted_s", float),
-        checked_s=("_checked_s", float),
-        free_until_s=("_free_until_s", float),
-        stale_s=("_stale_s", float),
-        estimate=("_estimate", RollEstimate | UnknownReason),
-        rebuilt="_reference_s _rate_hz _edges_hz _fitter",
-    )
+class ResonanceFinder(Stateful):
+    _power: Array
+    _fitted_s: float = -math.inf
+    _checked_s: float = -math.inf
+    _free_until_s: float = -math.inf
+    _stale_s: float = -math.inf
+    _estimate: RollEstimate | UnknownReason = UnknownReason.WARMING_UP
 
     def __init__(self, boat: KnownBoat, rate_hz: int) -> None:
         self._reference_s, self._rate_hz = boat.reference_period_s, rate_hz
         self._edges_hz = np.geomspace(*BAND, BINS + 1) / self._reference_s
         self._fitter = PeakFitter(self._edges_hz, np.geomspace(*SEARCH, CANDIDATES) / self._reference_s, boat)
         self._power = np.zeros(BINS)
-        self._fitted_s = self._checked_s = self._free_until_s = self._stale_s = -math.inf
-        self._estimate: RollEstimate | UnknownReason = UnknownReason.WARMING_UP
 
     def update(self, now_s: float, history: History, source_kind: SourceKind) -> RollEstimate | UnknownReason:
         missed_rolls = (now_s - self._checked_s - history.duration_s) / self._reference_s

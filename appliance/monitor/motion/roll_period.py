@@ -19,9 +19,9 @@ import math
 from appliance.calibration.known_boat import KnownBoat
 from appliance.common.constants import GRAVITY_MS2
 from appliance.common.reading import Band, UnknownReason
-from appliance.monitor.checkpoint_fields import PART, Fields
+from appliance.common.state import Stateful
+from appliance.guard.history import History
 from appliance.monitor.motion.estimate import RollEstimate
-from appliance.monitor.motion.history import History
 from appliance.monitor.motion.roll_belief import RollBelief
 from appliance.monitor.motion.roll_changes import Gm
 from appliance.monitor.motion.roll_equation import RollEquation
@@ -55,14 +55,13 @@ LITTLE_WATER, MUCH_WATER = 0.25, 0.33
 FIRST_PASSES, PASSES = 10, 3
 
 
-class Stiffening:
-    CHECKPOINT = Fields(usual_s=("_usual_s", float | None), is_sudden=bool, is_unlikely=bool, rebuilt="_boat")
+class Stiffening(Stateful):
+    _usual_s: float | None = None
+    is_sudden: bool = False  # she has grown far stiffer during measurement
+    is_unlikely: bool = False  # she has grown oddly stiff, or is far stiffer than at her roll test
 
     def __init__(self, boat: KnownBoat) -> None:
         self._boat = boat
-        self._usual_s: float | None = None
-        self.is_sudden = False  # she has grown far stiffer during measurement
-        self.is_unlikely = False  # she has grown oddly stiff, or is far stiffer than at her roll test
 
     def forget(self) -> None:
         self._usual_s = None
@@ -80,22 +79,19 @@ class Stiffening:
             self._usual_s = usual_s - (period_s.value - usual_s) * math.expm1(-elapsed_s / MEMORY_S)
 
 
-class RollPeriodTracker:
-    CHECKPOINT = Fields(
-        window_period_s=("_window_period_s", float),
-        equation=("_equation", PART),
-        parameters=("_belief", PART),
-        terms=("_meter", PART),
-        sensor_height=("_height_finder", PART),
-        stiffening=("_stiffening", PART),
-        steps=("_steps", int),
-        is_shifting=("_is_shifting", bool),
-        heights_found=("_heights_found", int),
-        fitted_s=("_fitted_s", float),
-        tried_s=("_tried_s", float),
-        estimate=("_estimate", RollEstimate | UnknownReason),
-        rebuilt="_boat _rate_hz _cut_for_s _step_s",
-    )
+class RollPeriodTracker(Stateful):
+    _cut_for_s: float  # the period that the window is sized for
+    _equation: RollEquation
+    _belief: RollBelief
+    _meter: RollTermsMeter
+    _height_finder: HeightFinder
+    _stiffening: Stiffening
+    _steps: int = 0
+    _is_shifting: bool = False
+    _heights_found: int = 0
+    _fitted_s: float = -math.inf
+    _tried_s: float = -math.inf
+    _estimate: RollEstimate | UnknownReason = UnknownReason.WARMING_UP
 
     def __init__(self, boat: KnownBoat, rate_hz: int) -> None:
         self._boat, self._rate_hz = boat, rate_hz
@@ -103,11 +99,6 @@ class RollPeriodTracker:
         self._belief = RollBelief(self._equation)
         self._cut_window(boat.reference_period_s)
         self._stiffening = Stiffening(boat)
-        self._steps = 0
-        self._is_shifting = False
-        self._heights_found = 0
-        self._fitted_s = self._tried_s = -math.inf
-        self._estimate: RollEstimate | UnknownReason = UnknownReason.WARMING_UP
 
     def update(self, now_s: float, history: History) -> RollEstimate | UnknownReason:
         if history.duration_s < self._meter.window.duration_s:
@@ -127,15 +118,10 @@ class RollPeriodTracker:
         least_m = 0 if self._knows_height else UNCHECKED_HEIGHT_ERROR_PER_BEAM * self._boat.beam_m
         return max(self._equation.height.error_m, least_m)
 
-    @property
-    def _window_period_s(self) -> float:
-        return self._cut_for_s
-
-    @_window_period_s.setter
-    def _window_period_s(self, period_s: float) -> None:
-        if not 0 < period_s <= LONGEST_WINDOW * self._boat.reference_period_s:
-            raise ValueError(f"No window is cut for a period of {period_s} s.")
-        self._cut_window(period_s)
+    def rebuild(self) -> None:
+        if not 0 < self._cut_for_s <= LONGEST_WINDOW * self._boat.reference_period_s:
+            raise ValueError(f"No window is cut for a period of {self._cut_for_s} s.")
+        self._cut_window(self._cut_for_s)
 
     def _cut_window(self, period_s: float) -> None:
         lowest_rad_s, highest_rad_s = (share * math.tau / period_s for share in BAND)

@@ -23,8 +23,8 @@ import numpy as np
 
 from appliance.common.arrays import Array
 from appliance.common.constants import GRAVITY_MS2
-from appliance.monitor.checkpoint_fields import ArrayField, Fields
-from appliance.monitor.motion.history import Channel
+from appliance.common.state import Stateful
+from appliance.guard.history import Channel
 from appliance.monitor.motion.window import Spectrum, Window
 
 SMOOTHING_RAD = 0.7  # of the band's quickest wave: keeps engine vibration out of the cube
@@ -65,22 +65,17 @@ class RollTerms:
     slip_rms: float
 
 
-class RollTermsMeter:
-    CHECKPOINT = Fields(
-        windows=int,
-        sway_power=("_sway_power", ArrayField()),
-        yaw_power=("_yaw_power", ArrayField()),
-        noise=("_noise", ArrayField()),
-        slip_power=("_slip_power", float),
-        rebuilt="window",
-    )
+class RollTermsMeter(Stateful):
+    windows: int = 0
+    _sway_power: Array
+    _yaw_power: Array
+    _noise: Array
+    _slip_power: float = 0.0
 
     def __init__(self, window: Window) -> None:
         self.window = window
-        self.windows = 0
         self._sway_power = self._yaw_power = np.zeros(len(window.omega))
         self._noise = np.zeros(2)
-        self._slip_power = 0.0
 
     def measure(self, rows: Array, height_m: float, forward_m: float) -> RollTerms:
         """`rows` are the window and its lead-in. The lever arms are the best guesses so far."""

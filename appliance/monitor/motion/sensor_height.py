@@ -21,9 +21,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from appliance.common.arrays import Array
 from appliance.common.constants import GRAVITY_MS2
-from appliance.monitor.checkpoint_fields import ArrayField, Fields
-from appliance.monitor.motion.history import Channel, History
+from appliance.common.state import Stateful
+from appliance.guard.history import Channel, History
 
 WINDOW_ROLLS = 32  # long enough to resolve the resonance
 STEPS_PER_WINDOW = 4
@@ -49,23 +50,17 @@ class Height:
     stiffness: float  # ω₀²
 
 
-class HeightFinder:
-    CHECKPOINT = Fields(
-        powers=("_powers", ArrayField()),
-        stiffness=("_stiffness", float),
-        windows=("_windows", int),
-        taken_s=("_taken_s", float),
-        rebuilt="_count _window_s _omega",
-    )
+class HeightFinder(Stateful):
+    _powers: Array
+    _stiffness: float = 0.0
+    _windows: int = 0
+    _taken_s: float = -math.inf
 
     def __init__(self, period_s: float, rate_hz: int) -> None:
         self._count = round(WINDOW_ROLLS * period_s * rate_hz)
         self._window_s = self._count / rate_hz
         self._omega = math.tau / self._window_s * np.arange(1, 3 * WINDOW_ROLLS)
         self._powers = np.zeros((5, len(self._omega)))  # of sway, sway with roll, roll, pitch and heave
-        self._stiffness = 0.0
-        self._windows = 0
-        self._taken_s = -math.inf
 
     def update(
         self, now_s: float, history: History, expected: Height, forward_m: float, port_m: float

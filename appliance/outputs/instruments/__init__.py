@@ -22,6 +22,10 @@ class Instruments:
             self._occurrences = occurrences.Occurrences()
             self._senders = sender.start_senders(settings, self._occurrences.answer)
 
+    @property
+    def is_sending(self) -> bool:
+        return self._occurrences is not None
+
     def publish(self, reading: Reading) -> None:
         """Never blocks: it only replaces the reading that is sent next."""
         if self._occurrences:

@@ -7,35 +7,14 @@ from operator import xor
 
 from appliance.common.language import Text
 from appliance.common.reading import Alert, Reading
+from appliance.monitor.alerts import ALERTS
 from appliance.outputs.instruments.occurrences import needs_answer
 
 TALKER = "II"  # integrated instrumentation
 MAX_SENTENCE_CHARACTERS = 82  # with the $ and the line's end
 RESERVED = "$*,!\\^~"
 
-# Other equipment is set up by these numbers: never change or reuse one.
-ALARM_NUMBERS = {
-    "heel": 1,
-    "held_heel": 2,
-    "growing_list": 3,
-    "loll": 4,
-    "resonance": 5,
-    "falling_gm": 6,
-    "low_gm": 7,
-    "d3dcg": 8,
-    "sensor_fault": 9,
-    "output_fault": 10,
-    "low_voltage": 11,
-    "storage": 12,
-    "not_calibrated": 13,
-    "settings_lost": 14,
-    "settings_restored": 15,
-    "not_kept": 16,
-    "tables_unreadable": 17,
-    "water_aboard": 18,
-    "trim": 19,
-    "tilt": 20,
-}
+ALARM_NUMBERS = {kind.id: kind.number for kind in sorted(ALERTS.values(), key=lambda kind: kind.number)}
 
 
 def sentence(kind: str, *fields: str) -> bytes:

@@ -22,7 +22,7 @@ def needs_answer(alert: Alert) -> bool:
 
 
 def _is_new(alert: Alert, before: Alert | None) -> bool:
-    if before is None or alert.priority is not before.priority:
+    if before is None or (alert.priority, alert.place) != (before.priority, before.place):
         return True
     return alert.state is AlertState.ACTIVE and before.state is not AlertState.ACTIVE
 
@@ -49,7 +49,7 @@ class Occurrences:
         self._answers.append((alert_id, number))
 
     def take_acknowledgement(self) -> bool:
-        """The monitor acknowledges all alerts at once, so each that needs an answer must have had its own."""
+        """All that are shown are acknowledged at once, so each must have had an answer of its own."""
         for _ in range(len(self._answers)):
             alert_id, number = self._answers.popleft()
             if self._numbers.get(alert_id) == number:

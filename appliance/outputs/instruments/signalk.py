@@ -10,7 +10,7 @@ from typing import Any
 
 from appliance.common.language import Text
 from appliance.common.reading import Alert, AlertState, Level, Reading
-from appliance.monitor.alerts.table import ALERTS
+from appliance.monitor.alerts import ALERTS
 
 TICKS_BETWEEN_FIGURES = 4
 # A minute, for a server that has just started or a lost datagram. More often, spoken alarms would overlap.

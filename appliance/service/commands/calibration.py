@@ -14,9 +14,9 @@ from appliance.calibration.refusal import Refusal
 from appliance.common.commands import Note, checked
 from appliance.common.errors import InputError
 from appliance.common.messages import Message, RefusedError, refusal
+from appliance.common.worker import Worker
 from appliance.sensor.samples import Samples
 from appliance.service.commands.pin import PinLock
-from appliance.service.worker import Worker
 from appliance.storage.folder import Folder
 
 log = logging.getLogger(__name__)
@@ -48,6 +48,10 @@ class TaskRunner:
         status = self.status
         return status is not None and status["heeling"]
 
+    def cancel(self) -> None:
+        """From any thread. It takes effect at once, even if the worker is stuck."""
+        self._task = self.status = None
+
     def feed(self, samples: Samples | None, sensor_fault: bool) -> None:
         if not self._is_in("running"):
             return
@@ -70,7 +74,7 @@ class TaskRunner:
             self._lock.check(pin)
             self._start(**arguments)
         elif action == "cancel":
-            self._task = self.status = None
+            self.cancel()
         elif action == "suggest":
             self._suggest()
         elif task is None:
@@ -135,6 +139,8 @@ class TaskRunner:
         return status is not None and status["state"] == state
 
     def _show(self, task: Task, error: InputError | None = None) -> None:
+        if task is not self._task:  # cancelled meanwhile
+            return
         state = "refused" if error else "running" if task.result is None else "done"
         self.status = {
             "kind": self._kind,

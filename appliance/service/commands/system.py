@@ -7,11 +7,13 @@ from typing import Any, Literal
 from appliance.common.commands import Note, checked
 from appliance.common.messages import Message, RefusedError
 from appliance.common.reading import Level, Reading
-from appliance.monitor.alerts.table import ABOUT_THE_BOAT
-from appliance.service.worker import Worker
+from appliance.common.worker import Worker
+from appliance.monitor.alerts import ABOUT_THE_BOAT
 from appliance.storage.backup.restoring import restore
 from appliance.storage.folder import Folder
 from appliance.storage.good_copies import VESSEL
+
+RESTORE_DEADLINE_S = 900.0  # a full logbook is hundreds of megabytes to check and move
 
 
 class SystemCommands:
@@ -33,7 +35,9 @@ class SystemCommands:
     @checked
     def restore(self, draft_id: str, with_logbook: bool) -> Future[Any]:
         self._refuse_in_danger("Other limits could hide the warning or alarm that stands.")
-        return self._worker.submit(self._restore, draft_id=draft_id, with_logbook=with_logbook)
+        return self._worker.submit(
+            self._restore, RESTORE_DEADLINE_S, draft_id=draft_id, with_logbook=with_logbook
+        )
 
     def _refuse_in_danger(self, why: str) -> None:
         """Only alerts about the boat refuse. A restart or a restore may fix a fault of the box itself."""

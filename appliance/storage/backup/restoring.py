@@ -17,10 +17,10 @@ from appliance.calibration.mounting import with_mounting
 from appliance.common.errors import InputError
 from appliance.common.files import unused_path, write_atomically
 from appliance.common.messages import Message, RefusedError
+from appliance.limit.tables import LOADING_FILE
 from appliance.settings import Settings, vessel_file
 from appliance.storage import good_copies
 from appliance.storage.folder import (
-    LOADING_FILE,
     UNCHECKED_MARK,
     UNLEVELLED_MARK,
     Folder,

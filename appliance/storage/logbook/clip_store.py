@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from appliance.common.reading import Level
-from appliance.storage.logbook import checkpoint, frames
+from appliance.monitor.monitor import Step
+from appliance.storage.logbook import frames
 from appliance.storage.logbook.frames import FrameKind, frame
 from appliance.storage.logbook.packing import pack
-from appliance.storage.logbook.recorded_monitor import Step
 
 CHECKPOINT_S = 180  # two are held, so a clip starts 3 to 6 minutes before its alert
 AFTER_S = 180
@@ -30,7 +30,7 @@ class RestartPoint:
     step_frames: list[bytes] = field(default_factory=list)
 
     def file_header(self, with_checkpoint: bool) -> bytes:
-        versions = {"release": frames.RELEASE, "checkpoint_version": checkpoint.VERSION}
+        versions = {"release": frames.RELEASE, "checkpoint_version": frames.CHECKPOINT_VERSION}
         about = json.dumps(self.about | versions).encode()
         saved = frame(FrameKind.CHECKPOINT, self.checkpoint) if with_checkpoint and self.checkpoint else b""
         return frames.START + frame(FrameKind.ABOUT, about) + saved

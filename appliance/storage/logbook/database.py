@@ -48,11 +48,13 @@ class Database:
     def has_trip(self) -> bool:
         return self._trip_id is not None
 
-    def memory(self) -> dict[str, Any]:
-        return {key: json.loads(value) for key, value in self._sql.execute("SELECT key, value FROM memory")}
+    def memory(self) -> dict[str, str]:
+        """Earlier releases kept part of the watch state here."""
+        rows = self._sql.execute("SELECT CAST(key AS BLOB), CAST(value AS BLOB) FROM memory")
+        return {key.decode(errors="replace"): value.decode(errors="replace") for key, value in rows}
 
-    def remember(self, key: str, text: str) -> None:
-        self._sql.execute("INSERT OR REPLACE INTO memory VALUES (?, ?)", (key, text))
+    def forget_memory(self) -> None:
+        self._sql.execute("DELETE FROM memory")
 
     def start_trip(self, unix_s: int, source_kind: str) -> None:
         self._thin(everything=True)  # so that no thinned reading spans two trips

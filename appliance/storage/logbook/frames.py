@@ -8,7 +8,8 @@ from importlib.metadata import version
 from typing import BinaryIO
 
 SIGNATURE = b"\x89KEELWATCH CLIP\n"
-FORMAT = 3  # the checkpoint of 1 and 2 is a pickle, and is never loaded; 1 also lacks the temperature
+CHECKPOINT_VERSION = 2  # raise it when a stored value changes its meaning, but not for a new one
+FORMAT = 4  # the checkpoint of 1 and 2 is a pickle, and is never loaded; 1 also lacks the temperature
 START = SIGNATURE + bytes([FORMAT])
 RELEASE = version("keelwatch")  # read once: an upgrade may replace the files under a running box
 SUFFIX = ".kwclip"

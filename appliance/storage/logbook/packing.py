@@ -6,9 +6,9 @@ from itertools import groupby
 import numpy as np
 
 from appliance.common.arrays import Array
+from appliance.monitor.monitor import Step
 from appliance.sensor.mpu import MODELS, UNITS_PER_COUNT
 from appliance.sensor.samples import Samples
-from appliance.storage.logbook.recorded_monitor import Step
 
 _WIDTHS = {"accel_ms2": 3, "gyro_dps": 3, "roll_deg": 1, "pitch_deg": 1, "heave_m": 1, "temp_c": 1}
 

@@ -1,7 +1,6 @@
 """Called by the measuring loop to log. It only queues jobs; `LogbookWriter` runs them on its thread."""
 
 import json
-import logging
 import threading
 import time
 from collections.abc import Callable, Mapping
@@ -10,15 +9,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from appliance.common import serialiser
 from appliance.common.reading import Level, Reading
-from appliance.monitor.alerts.heel import heel_limits_deg
+from appliance.limit.in_force import GmLimit, limits_in_force
+from appliance.monitor.monitor import Monitor, Step
 from appliance.settings import Settings
-from appliance.storage.logbook import checkpoint
 from appliance.storage.logbook.clip_store import CHECKPOINT_S, RestartPoint
-from appliance.storage.logbook.recorded_monitor import RecordedMonitor, Step
 from appliance.storage.logbook.writer import Job, LogbookWriter
-
-log = logging.getLogger(__name__)
 
 BUDGET_MB = 1000
 COMMIT_S = 5
@@ -27,10 +24,7 @@ MOST_HELD_EVENTS = 10_000  # days of them, in a few megabytes
 
 
 class Recorder:
-    """For one thread. Nothing but `flush` and `close` waits for the card.
-
-    Build the monitor as a `RecordedMonitor`, which takes the same arguments as a Monitor.
-    """
+    """For one thread. Nothing but `flush` and `close` waits for the card."""
 
     def __init__(
         self,
@@ -45,11 +39,10 @@ class Recorder:
         self.trips_begun = 0
         self._wall_clock, self._source_kind = wall_clock, source_kind
         self._writer = LogbookWriter(data_dir, source_kind, budget_mb, may_open)
-        self._memory: dict[str, str] = {}  # what has been remembered since the start
         self._jobs: list[Job] = []
         self._steps: list[Step] = []
-        self._monitor_steps: list[Step] | None = None
-        self._settings: Settings | None = None
+        self._monitor: Monitor | None = None
+        self._boat: tuple[Settings, GmLimit] | None = None
         self._alerts: dict[str, Level] = {}
         self._hidden: dict[str, Level] = {}  # still raised, but superseded by another alert
         self._departures, self._berth = 0, "afloat"
@@ -57,7 +50,6 @@ class Recorder:
         self._unsent_s = self._since_checkpoint_s = 0
         self._lost_s: int | None = None  # while the card is too far behind
         self._steps_were_lost = self._is_urgent = False
-        self._fault: str | None = None
 
         self._jobs.append(partial(LogbookWriter.start_run, unix_s=self._unix_s()))
         self._send()
@@ -68,31 +60,26 @@ class Recorder:
             return "Logbook: the card is too slow, and readings are being lost. Replace the card."
         if self._writer.is_stalled:
             return "Logbook: the card does not answer. Replace the card."
-        return self._fault or self._writer.problem
+        return self._writer.problem
 
     @property
-    def has_memory(self) -> bool:
-        """The logbook has been read, so `recall` knows what was kept."""
-        return self._writer.memory is not None
+    def memory(self) -> dict[str, str] | None:
+        """What an earlier release kept in the logbook, as JSON. None until that has been read."""
+        return self._writer.memory
 
     def usage(self) -> dict[str, float | None]:
         return self._writer.usage
 
-    def record(self, readings: list[Reading], monitor: RecordedMonitor) -> None:
+    def record(self, readings: list[Reading], monitor: Monitor) -> None:
         """Each turn, after the monitor was fed."""
-        try:
-            self._collect_steps(monitor)
-            self._log_trip_and_berth(monitor)
-            for reading in readings:
-                self._log(reading, monitor)
-            if self._is_urgent or self._unsent_s >= COMMIT_S:
-                self._send()
-        except Exception as error:  # the horn must not depend on the logbook
-            if self._fault is None:
-                log.exception("The logbook failed")
-            self._fault = f"Logbook: {error}"
+        self._collect_steps(monitor)
+        self._log_trip_and_berth(monitor)
+        for reading in readings:
+            self._log(reading, monitor)
+        if self._is_urgent or self._unsent_s >= COMMIT_S:
+            self._send()
 
-    def catch_up(self, monitor: RecordedMonitor) -> None:
+    def catch_up(self, monitor: Monitor) -> None:
         """Before a note that names alerts: they, or the trip, may have begun since the last reading."""
         self._log_trip_and_berth(monitor)
         self._log_alerts(monitor.reading(), monitor.superseded)
@@ -101,17 +88,8 @@ class Recorder:
         self._event(kind, **details)
         self._send()
 
-    def remember(self, key: str, value: Any) -> None:
-        """Keep a small JSON value over restarts. It is written only if it has changed."""
-        text = json.dumps(value, default=str)
-        if self._memory.get(key) != text:
-            self._memory[key] = text
-            self._jobs.append(partial(LogbookWriter.remember, key=key, text=text))
-
-    def recall(self, key: str) -> Any:
-        if key in self._memory:
-            return json.loads(self._memory[key])
-        return (self._writer.memory or {}).get(key)
+    def forget_memory(self) -> None:
+        self._jobs.append(LogbookWriter.forget_memory)
 
     def flush(self) -> None:
         """Wait until all that was handed over is on the card. Not for the measuring loop."""
@@ -121,41 +99,40 @@ class Recorder:
         self._send()
         self._writer.close(self._jobs, CLOSING_S)
 
-    def _collect_steps(self, monitor: RecordedMonitor) -> None:
-        is_new = monitor.steps is not self._monitor_steps
+    def _collect_steps(self, monitor: Monitor) -> None:
+        is_new = monitor is not self._monitor
         if is_new:
-            self._monitor_steps, self._last_t_s = monitor.steps, None
-            self._departures = 0
+            self._monitor, self._last_t_s, self._departures = monitor, None, 0
         else:
-            self._steps += monitor.steps
-        monitor.steps.clear()
-        if monitor.made_from[0] is not self._settings:
-            self._describe_boat(monitor.made_from[0])
+            self._steps += monitor.steps or ()
+        monitor.steps = []
+        if (monitor.settings, monitor.gm_limit) != self._boat:
+            self._describe_boat(monitor.settings, monitor.gm_limit)
         is_continuous = not (is_new or self._steps_were_lost)
         if self._lost_s is None and (not is_continuous or self._since_checkpoint_s >= CHECKPOINT_S):
             self._queue_steps()
             self._steps_were_lost, self._since_checkpoint_s = False, 0
-            about = monitor.configuration() | {
+            about = monitor.configuration | {
                 "departure": asdict(monitor.departure),
                 "condition": asdict(monitor.condition),
+                "gm_limit": asdict(monitor.gm_limit),
                 "source_kind": self._source_kind,
             }
             self._jobs.append(
                 partial(
                     LogbookWriter.add_restart_point,
-                    point=RestartPoint(about, checkpoint.take(monitor), is_continuous),
+                    point=RestartPoint(about, serialiser.dump(monitor), is_continuous),
                 )
             )
 
-    def _describe_boat(self, settings: Settings) -> None:
-        self._settings = settings
-        limits = settings.limits.model_dump()
-        limits["heel_warning_deg"], limits["heel_alarm_deg"] = heel_limits_deg(settings)
+    def _describe_boat(self, settings: Settings, gm_limit: GmLimit) -> None:
+        self._boat, limits = (settings, gm_limit), limits_in_force(settings, gm_limit)
+        limits |= {"gm_source": gm_limit.source, "displacement_t": gm_limit.displacement_t}
         self._jobs.append(
             partial(LogbookWriter.describe_boat, vessel=settings.vessel.model_dump(), limits=limits)
         )
 
-    def _log(self, reading: Reading, monitor: RecordedMonitor) -> None:
+    def _log(self, reading: Reading, monitor: Monitor) -> None:
         after_s = 1 if self._last_t_s is None else max(round(reading.t_s - self._last_t_s), 1)
         self._last_t_s = reading.t_s
         self._unsent_s += after_s
@@ -187,7 +164,7 @@ class Recorder:
                 self._hidden[alert_id] = priority
                 self._event("alert_superseded", id=alert_id, priority=priority, by=superseded[alert_id])
 
-    def _log_trip_and_berth(self, monitor: RecordedMonitor) -> None:
+    def _log_trip_and_berth(self, monitor: Monitor) -> None:
         if monitor.departures != self._departures:
             self._departures = monitor.departures
             self.trips_begun += 1
@@ -213,15 +190,12 @@ class Recorder:
         self._queue_steps()
         if self._lost_s is not None:
             self._jobs.append(partial(LogbookWriter.count_lost, seconds=self._lost_s))
-            self._jobs += [
-                partial(LogbookWriter.remember, key=key, text=text) for key, text in self._memory.items()
-            ]
         if self._writer.submit(self._jobs):
             self._lost_s, self._jobs = None, []
         else:
             self._jobs = [job for job in self._jobs if _is_event(job)][-MOST_HELD_EVENTS:]
             self._lost_s, self._steps_were_lost = (self._lost_s or 0) + self._unsent_s, True
-            self._settings = None  # in case the boat's description was among the lost
+            self._boat = None  # in case the boat's description was among the lost
         self._unsent_s, self._is_urgent = 0, False
 
     def _unix_s(self) -> int:

@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from appliance.common.reading import Level, Reading
+from appliance.monitor.monitor import Step
 from appliance.storage.logbook import schema
 from appliance.storage.logbook.clip_store import ClipStore, RestartPoint
 from appliance.storage.logbook.database import Database, is_damage, set_aside
-from appliance.storage.logbook.recorded_monitor import Step
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +34,7 @@ class LogbookWriter:
     def __init__(
         self, data_dir: Path, source_kind: str, budget_mb: float, may_open: threading.Event | None
     ) -> None:
-        self.memory: dict[str, Any] | None = None  # None until the database has been read
+        self.memory: dict[str, str] | None = None  # None until the database has been read
         self._may_open = may_open
         self.problem: str | None = None
         self.usage: dict[str, float | None] = {"free_mb": None, "used_mb": None, "budget_mb": budget_mb}
@@ -44,7 +44,6 @@ class LogbookWriter:
         )
         self._clips = ClipStore(self._path.parent, ring_bytes, clips_bytes, self._log_event)
         self._database: Database | None = None
-        self._remembered: dict[str, str] = {}
         self._trip_due: tuple[int, str] | None = None
         self._boat: tuple[dict[str, Any], dict[str, Any]] = ({}, {})
         self._run_s = self._usage_due_s = self._unix_s = self._lost_s = 0
@@ -104,10 +103,9 @@ class LogbookWriter:
         if database := self._ready_database():
             database.add_reading(unix_s, reading, after_s)
 
-    def remember(self, key: str, text: str) -> None:
-        self._remembered[key] = text
+    def forget_memory(self) -> None:
         if self._database:
-            self._database.remember(key, text)
+            self._database.forget_memory()
 
     def add_steps(self, steps: list[Step]) -> None:
         self._clips.add(steps, self._run_s)
@@ -172,15 +170,10 @@ class LogbookWriter:
         if self._is_damaged and not self._set_aside:  # once a run, or a dying card would fill with them
             self._drop_database()
             self._set_aside = set_aside(self._path)
-            self._remembered = {
-                key: json.dumps(each) for key, each in (self.memory or {}).items()
-            } | self._remembered
             log.error("The damaged logbook is kept in %s, and a new one begins.", self._set_aside)
         if self._database is None:
             self._database = Database(self._path, self._database_bytes)
             self.memory = self._database.memory()
-            for key, text in self._remembered.items():
-                self._database.remember(key, text)
 
     def _commit(self) -> None:
         if self._database:

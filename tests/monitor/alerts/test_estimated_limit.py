@@ -5,23 +5,23 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from appliance.common.reading import Band, Level
-from appliance.monitor.alerts.gm import LowGmRule
-from appliance.monitor.alerts.rule import EstimatedLimit, Observation
+from appliance.limit.in_force import GmLimit
+from appliance.monitor.alerts.low_gm import LowGmRule
 from appliance.monitor.assessment import Assessment
+from appliance.monitor.observation import Observation
 from appliance.settings import Limits
 
 pytestmark = pytest.mark.quick
 
-ESTIMATE = EstimatedLimit(usual_limit_m=0.53, set_limit_m=0.35)
+ESTIMATE = {"usual_m": 0.53}
 
 
 def judge(gm_m, usual_m, limit_m=0.53, estimate=ESTIMATE, leans_low=True, seconds=60):
     band = Band(gm_m, 0.8 * gm_m, 1.4 * gm_m) if leans_low else Band(gm_m, 0.9 * gm_m, 1.1 * gm_m)
-    rule, limits = LowGmRule(), Limits(gm_warning_m=limit_m)
-    known = {"estimate": estimate, "tested_gm_m": usual_m, "leans_low": leans_low}
-    return [rule.judge(Observation(t_s, limits, Assessment(gm_m=band), **known)) for t_s in range(seconds)][
-        -1
-    ]
+    rule, limit = LowGmRule(), GmLimit(0.35, estimate_m=limit_m, **estimate) if estimate else GmLimit(limit_m)
+    known = {"tested_gm_m": usual_m, "leans_low": leans_low}
+    seen = [Observation(t_s, Limits(), limit, Assessment(gm_m=band), **known) for t_s in range(seconds)]
+    return [rule.judge(each) for each in seen][-1]
 
 
 def test_a_boat_with_a_margin_stays_green_as_her_gm_wanders_and_sounds_when_it_has_fallen():
@@ -44,7 +44,7 @@ def test_laden_the_horn_allows_for_a_gm_that_leans_low():
 
 def test_no_gm_makes_a_deep_boat_ok():
     assert judge(1.5, 1.5, 0.8) is None
-    assert judge(1.5, 1.5, 0.8, EstimatedLimit(0.53, 0.35, is_deep=True)) is Level.CAUTION
+    assert judge(1.5, 1.5, 0.8, ESTIMATE | {"is_deep": True}) is Level.CAUTION
 
 
 def test_a_wide_band_is_not_given_the_margin_twice_at_the_default_limit():

@@ -8,7 +8,7 @@ import pytest
 from appliance.calibration import Calibration
 from appliance.common.reading import Level, UnknownReason
 from appliance.monitor import Monitor
-from appliance.monitor.alerts.departure import Departure
+from appliance.monitor.departure import Departure
 from appliance.monitor.motion.periods import PeriodFinder
 from appliance.simulation.scenarios import SCENARIOS, Scenario
 from appliance.simulation.schedule import Schedule

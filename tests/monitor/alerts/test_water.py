@@ -1,50 +1,52 @@
 import pytest
 
-from appliance.calibration import SensorAxes
-from appliance.common.reading import Band, Level
-from appliance.monitor.alerts.board import AlertBoard
-from appliance.monitor.alerts.departure import Departure
-from appliance.monitor.alerts.rules import Rules
-from appliance.monitor.assessment import Assessment
-from appliance.monitor.motion.tracker import MotionTracker
-from appliance.simulation.scenarios import Scenario
-
-SETTINGS = Scenario().settings()
+from appliance.calibration import Calibration
+from appliance.common.reading import Level
 
 
-class WaterScript:
-    def __init__(self):
-        self.board, self.now_s = AlertBoard(), 0
-        self.rules = Rules(self.board, 4.0, Departure())
-        self._tracker = MotionTracker(SensorAxes(), 25, 60, 0.3)
-
-    def shown_after(self, seconds, water, gm_m=0.8):
-        found = Assessment(gm_m=Band(gm_m, 0.9 * gm_m, 1.1 * gm_m), water_suspected=water)
-        for _ in range(seconds):
-            self.now_s += 1
-            self.rules.judge_second(self.now_s, self._tracker, found, SETTINGS)
-        return [alert.id for alert in self.board.shown()]
+def shown_after(boat, seconds, water, gm_m=0.7):
+    boat.has_water, boat.gm_m = water, gm_m
+    boat.run(seconds)
+    return list(boat.alerts())
 
 
-def test_it_sounds_at_once_and_only_two_minutes_of_dry_motion_clear_it():
-    script = WaterScript()
-    assert script.shown_after(10, None) == script.shown_after(10, False) == []
-    assert script.shown_after(1, True) == ["water_aboard"]
-    assert script.board.sounding() == ("water_aboard", Level.WARNING)
-    assert script.board.stability_priorities() == [Level.WARNING]
+def test_it_sounds_at_once_and_only_two_minutes_of_dry_motion_clear_it(boat):
+    assert shown_after(boat, 10, None) == shown_after(boat, 10, False) == []
+    assert shown_after(boat, 1, True) == ["water_aboard"]
+    assert (boat.monitor.sounding_id, boat.monitor.sound) == ("water_aboard", Level.WARNING)
+    assert boat.monitor.reading().stability is Level.WARNING
     for seconds, water in [(600, None), (100, False), (1, True), (100, False), (60, None)]:
-        assert script.shown_after(seconds, water) == ["water_aboard"]
-    assert script.shown_after(20, False) == []
+        assert shown_after(boat, seconds, water) == ["water_aboard"]
+    assert shown_after(boat, 20, False) == []
 
 
-@pytest.mark.parametrize("upset", [Rules.interrupt, lambda rules: rules.change_boat(5.0)])
-def test_a_loose_lead_or_a_new_calibration_does_not_make_it_forget(upset):
-    script = WaterScript()
-    script.shown_after(1, True)
-    upset(script.rules)
-    assert script.shown_after(300, None) == ["water_aboard"]
+def lose_the_lead(boat):
+    for _ in range(5):
+        boat.lose_second()
+
+
+def widen_her(boat):
+    vessel = boat.settings.vessel.model_copy(update={"beam_m": 4.5})
+    boat.monitor.reconfigure(boat.settings.model_copy(update={"vessel": vessel}), Calibration())
+
+
+@pytest.mark.parametrize("upset", [lose_the_lead, widen_her])
+def test_a_loose_lead_or_a_new_calibration_does_not_make_it_forget(boat, upset):
+    shown_after(boat, 1, True)
+    upset(boat)
+    assert shown_after(boat, 300, None) == ["water_aboard"]
 
 
 @pytest.mark.parametrize(("gm_m", "shown"), [(0.3, ["water_aboard"]), (0.1, ["low_gm", "water_aboard"])])
-def test_it_hides_a_low_gm_unless_that_is_more_urgent(gm_m, shown):
-    assert WaterScript().shown_after(1, True, gm_m) == shown
+def test_it_hides_a_low_gm_unless_that_is_more_urgent(boat, gm_m, shown):
+    assert shown_after(boat, 1, True, gm_m) == shown
+
+
+def test_acknowledged_it_sounds_as_gm_goes_on_falling_and_again_at_her_limit(boat):
+    shown_after(boat, 2, True)
+    assert boat.monitor.acknowledge() == ("water_aboard",)
+    assert not any(boat.run(10, gm_m=0.62))
+    assert boat.run(10, gm_m=0.4)[-1] is Level.WARNING
+    boat.monitor.acknowledge()
+    assert boat.run(2, gm_m=0.34)[-1] is Level.WARNING
+    assert boat.monitor.sounding_id == "low_gm"

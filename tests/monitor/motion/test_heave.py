@@ -7,8 +7,8 @@ import pytest
 
 from appliance.calibration import Calibration
 from appliance.calibration.known_boat import KnownBoat
+from appliance.guard.history import Channel, History
 from appliance.monitor.motion.heave import HeaveFinder
-from appliance.monitor.motion.history import Channel, History
 from appliance.simulation.boat import Mounting
 from appliance.simulation.scenarios import Scenario
 from appliance.simulation.schedule import Schedule

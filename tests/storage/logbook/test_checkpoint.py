@@ -10,17 +10,17 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from appliance.monitor.checkpoint_fields import PART, ArrayField, Each
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import BaseModel, TypeAdapter
 
 from appliance.calibration import Calibration, SensorAxes
-from appliance.monitor.checkpoint_fields import PART, ArrayField, Each
+from appliance.monitor import Monitor
 from appliance.sensor.samples import Samples
 from appliance.simulation.scenarios import Scenario
 from appliance.simulation.schedule import Schedule
 from appliance.storage.logbook import checkpoint
-from appliance.storage.logbook.recorded_monitor import RecordedMonitor
 from tests.support.sailing import sail
 
 RATE_HZ, DURATION_S = 25, 330
@@ -33,7 +33,7 @@ CHECKPOINTS_S = (0, 1, 45, 130, 215, 275, 290, 312)
 
 
 def new_monitor(like):
-    return RecordedMonitor(*like.made_from, **like.progress)
+    return Monitor(*like.made_from, **like.progress)
 
 
 def restored(monitor):
@@ -87,9 +87,9 @@ def test_a_restored_monitor_is_the_same_and_goes_on_the_same(motion, mode):
     if mode == "roll only":
         samples = Samples(samples.time_s, roll_deg=truth.heel_deg)
     progress = {"levelled": mode != "not levelled"}
-    box = RecordedMonitor(SETTINGS, CALIBRATION, **progress)
+    box = Monitor(SETTINGS, CALIBRATION, **progress)
     events = {
-        280: RecordedMonitor.acknowledge,
+        280: Monitor.acknowledge,
         285: lambda monitor: monitor.report("output_fault", True),
         300: lambda monitor: monitor.reconfigure(WIDER, CALIBRATION, **progress),
     }
@@ -113,7 +113,7 @@ def test_a_restored_monitor_is_the_same_and_goes_on_the_same(motion, mode):
 
 
 def test_every_attribute_that_a_part_sets_is_declared_once():
-    monitor = RecordedMonitor(SETTINGS, CALIBRATION, levelled=False)
+    monitor = Monitor(SETTINGS, CALIBRATION, levelled=False)
     for part in {type(value): value for _, kind, value in fields(monitor) if kind is PART}.values():
         sources = [ast.parse(inspect.getsource(each)) for each in type(part).__mro__[:-1]]
         targets = [
@@ -150,7 +150,7 @@ def describe(schema, definitions):
 
 def layout():
     lines = []
-    for path, kind, value in fields(RecordedMonitor(SETTINGS, CALIBRATION, levelled=False)):
+    for path, kind, value in fields(Monitor(SETTINGS, CALIBRATION, levelled=False)):
         most = f", at most {value.maxlen}" if getattr(value, "maxlen", None) else ""
         if isinstance(kind, ArrayField):
             shape = str(kind.shape or value.shape).replace("None", "any")
@@ -180,7 +180,7 @@ def stored(monitor):
 
 @pytest.fixture(scope="module")
 def short_run(motion):
-    box = RecordedMonitor(SETTINGS, CALIBRATION)
+    box = Monitor(SETTINGS, CALIBRATION)
     box.feed(replace(motion[0].part(0, 5 * RATE_HZ), temp_c=np.full(5 * RATE_HZ, 20.0)))
     box.report("output_fault", True)
     return box

@@ -54,7 +54,7 @@ def voyage(tmp_path_factory):
 
 def replay(clip, most_samples=1000):
     parts = (b.part(i, i + most_samples) for b in clip.blocks() for i in range(0, len(b), most_samples))
-    return [reading for part in parts for reading in clip.monitor.feed(part)]
+    return [reading for part in parts for reading in clip.feed(part)]
 
 
 @pytest.mark.parametrize("most_samples", [1000, 7])

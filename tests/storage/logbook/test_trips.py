@@ -7,12 +7,12 @@ from dataclasses import replace
 import pytest
 
 from appliance.common.language import Text
+from appliance.desk.reports.account import account_of_trip
+from appliance.desk.reports.spreadsheets import write_events
+from appliance.desk.reports.trip_report import write_report
+from appliance.monitor import Monitor
 from appliance.monitor.state import WatchState
 from appliance.monitor.trips import Rest
-from appliance.reports.account import account_of_trip
-from appliance.reports.spreadsheets import write_events
-from appliance.reports.trip_report import write_report
-from appliance.storage.logbook.recorded_monitor import RecordedMonitor
 from tests.support.logbook import RecorderRun
 
 pytestmark = pytest.mark.quick
@@ -47,7 +47,7 @@ def test_each_change_of_berth_is_noted_once(tmp_path):
 def knocked_down(tmp_path, monkeypatch):
     """A held heel is silenced, hidden by a heel that is acknowledged twice, and shown again."""
     hidden = {}
-    monkeypatch.setattr(RecordedMonitor, "superseded", hidden)
+    monkeypatch.setattr(Monitor, "superseded", hidden)
     with RecorderRun(tmp_path) as box:
         box.read(10, gm_m=None, held_heel="warning", low_gm="warning")
         box.recorder.note("silenced", alerts=["held_heel"])

@@ -1,0 +1,133 @@
+"""NMEA 0183: motion from XDR, PSXN,23, PASHR and PRDID; time from a stamp, the sentence or a receiver."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from appliance.common.parsing.numbers import is_number, parse_number
+from appliance.desk.recordings.line_stamps import LineStamps
+from appliance.desk.recordings.messages import NOT_AVAILABLE, NOT_VALID, Entry, Motion, Tick
+from appliance.desk.recordings.rows import Notes
+
+_SENTENCE = re.compile(r"\$(?P<body>[A-Za-z]{4,5},[^$*]*)(?:\*(?P<checksum>\w{0,2}))?")
+_OF_INTEREST = re.compile(r"\$(?:PSXN|PASHR|PRDID|[A-OQ-Z][A-Z](?:XDR|RMC|ZDA|GGA)),", re.IGNORECASE)
+_TRANSDUCER = re.compile(r"(?P<before>.*?)(?P<name>ROLL|HEEL|PITCH|PTCH|TRIM|HEAVE)(?P<after>[\W_]*\d*)")
+_CHANNELS = {"ROLL": "roll_deg", "HEEL": "roll_deg", "HEAVE": "heave_m"}  # the other names mean pitch
+
+
+def sentence_is_whole(entry: Entry, start: int) -> bool:
+    """By its checksum; or, with none, if neither the file's end nor another sentence cuts it short."""
+    from pynmea2 import NMEASentence
+
+    sentence = _SENTENCE.match(entry.text, start)
+    if not sentence:
+        return False
+    if sentence["checksum"] is None:
+        return not entry.unfinished and "$" not in entry.text[sentence.end() :]
+    return sentence["checksum"].upper() == f"{NMEASentence.checksum(sentence['body']):02X}"
+
+
+class Nmea0183Decoder:
+    name = "NMEA 0183"
+    wanted = "XDR sentence with roll, and no PSXN,23, PASHR or PRDID"
+
+    def __init__(self, notes: Notes) -> None:
+        self._notes = notes
+        self._stamps, self._receiver_clock, self._sensor_clock = LineStamps(), LineStamps(), LineStamps()
+        self._seapath_is_valid = True
+
+    def recognises(self, text: str) -> bool:
+        return _SENTENCE.search(text) is not None or "!AIVD" in text
+
+    def decode(self, entry: Entry) -> Sequence[Motion | Tick]:
+        found = _OF_INTEREST.search(entry.text)
+        sentence = _SENTENCE.match(entry.text, found.start()) if found else None
+        if not sentence:
+            return []
+        address, *fields = (field.strip(' \t"') for field in sentence["body"].upper().split(","))
+        try:
+            if not sentence_is_whole(entry, sentence.start()):
+                raise ValueError
+            if address.endswith(("RMC", "ZDA", "GGA")):
+                time_s = self._receiver_clock.time_of_day_s(fields[0])
+                # Receivers that share a talker still differ in which fields they fill.
+                receiver = address + "".join("x" if field else "-" for field in fields)
+                return [] if math.isnan(time_s) else [Tick(entry.line, time_s, receiver)]
+            entry = self._stamps.stamped(entry, sentence.start())
+            blank = Motion(entry.line, entry.time_s, address, port=entry.port)
+            read = {"PSXN": self._psxn, "PASHR": self._pashr, "PRDID": self._prdid}.get(address, self._xdr)
+            return read(fields, blank)
+        except ValueError:
+            self._notes.count("Sentences skipped for a wrong checksum or a damaged field", entry.line)
+            return []
+
+    def _psxn(self, fields: list[str], blank: Motion) -> list[Motion]:
+        if fields[0] == "20" and len(fields) > 4:
+            self._seapath_is_valid = fields[4] != "2"  # the Seapath's own verdict on roll and pitch
+        if fields[0] != "23":
+            return []
+        if not self._seapath_is_valid:
+            return [blank._replace(fault=NOT_VALID)]
+        roll, pitch, _heading, heave = fields[1:5]
+        motion = _filled(blank, roll, pitch, heave)
+        return [motion._replace(heave_m=-motion.heave_m)]  # its heave is positive down
+
+    def _pashr(self, fields: list[str], blank: Motion) -> list[Motion]:
+        if fields[0].isalpha():
+            return []  # Ashtech's receivers send other reports under this address, each with a name
+        if fields[1:2] == ["T"]:
+            fields = ["", *fields]  # some makers leave out the time
+        clock, _heading, true, roll, pitch, heave, _roll_error, *rest = fields
+        if true not in ("T", "M", ""):
+            raise ValueError
+        if math.isnan(blank.time_s):
+            blank = blank._replace(time_s=self._sensor_clock.time_of_day_s(clock))
+        if rest[3:4] == ["0"]:  # the inertial unit is out or not aligned, say Applanix, NovAtel and Trimble
+            return [blank._replace(fault=NOT_VALID)]
+        return [_filled(blank, roll, pitch, heave)]
+
+    def _prdid(self, fields: list[str], blank: Motion) -> list[Motion]:
+        pitch, roll, _heading, *rest = fields
+        if any(map(is_number, rest)):
+            raise ValueError  # it often has no checksum, and a comma too many would shift the values
+        return [_filled(blank, roll, pitch, "")]
+
+    def _xdr(self, fields: list[str], blank: Motion) -> list[Motion]:
+        """Each value is found from its name, so that a stray field elsewhere does not shift it."""
+        readings: dict[str, dict[str, float]] = {}
+        for index, label in enumerate(fields[3:], 3):
+            name = _TRANSDUCER.fullmatch(label)
+            if not name:
+                continue
+            channel = _CHANNELS.get(name["name"], "pitch_deg")
+            standard_kind, standard_unit = "DM" if channel == "heave_m" else "AD"
+            kind, value, unit = group = fields[index - 3 : index]
+            if kind != standard_kind:
+                if index < 4 or fields[index - 4] != standard_kind or standard_unit not in group:
+                    continue
+                (value,), unit = filter(is_number, group), standard_unit  # with two, either may be stray
+            if not value:
+                continue
+            if unit not in ("", standard_unit):
+                self._notes.count("XDR values skipped for a unit other than degrees or metres", blank.line)
+                continue
+            if not unit:
+                self._notes.count(
+                    "XDR values with no unit, taken as the standard's degrees or metres", blank.line
+                )
+            if index % 4 != 3:
+                self._notes.count("XDR values out of place, found by their names", blank.line)
+            tag = re.sub(r"[\W_]", "", name["before"] + name["after"])
+            sensor = f"{blank.sensor}-{tag}" if tag else blank.sensor
+            readings.setdefault(sensor, {})[channel] = parse_number(value)
+        return [
+            Motion(blank.line, blank.time_s, sensor, port=blank.port, fault="", vessel="", **values)
+            for sensor, values in readings.items()
+        ]
+
+
+def _filled(blank: Motion, *cells: str) -> Motion:
+    roll, pitch, heave = (parse_number(cell) if cell else math.nan for cell in cells)
+    return blank._replace(
+        roll_deg=roll, pitch_deg=pitch, heave_m=heave, fault="" if cells[0] else NOT_AVAILABLE
+    )

@@ -1,0 +1,167 @@
+"""A zip with one table for each sensor, as phyphox and Sensor Logger export."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path, PurePosixPath
+from zipfile import ZipInfo
+
+import numpy as np
+
+from appliance.common.arrays import Array
+from appliance.common.constants import GRAVITY_MS2
+from appliance.common.errors import InputError
+from appliance.common.parsing.archives import ZippedText
+from appliance.common.parsing.tables import find_layout, split_cells
+from appliance.desk.recordings.columns import Column
+from appliance.desk.recordings.rows import FIRST_VALUE, TIME, Notes
+from appliance.desk.recordings.table import HEAD_LINES, TableReader
+from appliance.desk.recordings.units import ACCEL_ROLES, GYRO_ROLES
+
+# Sensor Logger's tables all have the same headings, without units, so only their names tell them apart.
+_SENSOR_LOGGER = {
+    "gyroscope": (GYRO_ROLES, "rad/s"),
+    **dict.fromkeys(("accelerometer", "totalacceleration", "gravity"), (ACCEL_ROLES, "m/s2")),
+}
+_GRAVITY_NAME = re.compile(r"^(gravit|graved|schwerkraft|zwaartekracht|重力)", re.IGNORECASE)
+_GRAVITY_RATIOS = (0.6, 1.5)
+_GAP_S, _GAP_STEPS = 0.5, 3.5  # nothing is interpolated across a step longer than both
+
+
+@dataclass(frozen=True)
+class _Sensor:
+    name: PurePosixPath
+    file: ZippedText
+    head: list[str]
+    columns: list[Column]
+
+    def reader(self) -> TableReader:
+        return TableReader(self.file, self.head, {}, self.columns)
+
+
+class PhoneZipReader:
+    """The gyro's samples, each with the acceleration at its time."""
+
+    def __init__(self, gyro: _Sensor, others: list[_Sensor], sign: int) -> None:
+        self.file, self._gyro, self._sign = gyro.file, gyro.reader(), sign
+        parts = _with_gravity(others)
+        self._parts = [part.reader() for part in parts]
+        self.roles: tuple[str, ...] = (*ACCEL_ROLES, *GYRO_ROLES) if parts else GYRO_ROLES
+        self.notes = [f"Files used: {', '.join(repr(str(each.name)) for each in (gyro, *parts))}."]
+        if not parts:
+            self.notes.append("No file has acceleration with gravity in it. Record that too, for heel.")
+
+    def rows(self, notes: Notes) -> Iterator[Array]:
+        parts = [_Interpolator(part.rows(Notes())) for part in self._parts]
+        for rows in self._gyro.rows(notes):
+            if parts:
+                accel_ms2 = self._sign * np.sum([part.at(rows[:, TIME]) for part in parts], axis=0)
+                rows = np.column_stack([rows[:, :FIRST_VALUE], accel_ms2, rows[:, FIRST_VALUE:]])
+            yield rows
+
+
+def open_phone_zip(path: Path, members: list[ZipInfo], max_bytes: int) -> PhoneZipReader:
+    tables = {
+        PurePosixPath(each.filename): each for each in members if each.filename.lower().endswith(".csv")
+    }
+    sensors = [
+        sensor
+        for name, member in tables.items()
+        if (sensor := _sensor(name, ZippedText(path, member, max_bytes)))
+    ]
+    gyros = [each for each in sensors if each.columns[1].role in GYRO_ROLES]
+    gyros = [each for each in gyros if "uncalibrated" not in each.name.stem.lower()] or gyros
+    if not gyros:
+        raise InputError(
+            f"{path}: it holds no gyroscope's table. Record with the gyroscope and the accelerometer on, "
+            "and export as CSV"
+        )
+    if len(gyros) > 1:
+        names = ", ".join(repr(str(each.name)) for each in gyros)
+        raise InputError(f"{path}: {names} are each a gyroscope's; zip one recording alone")
+    folder = gyros[0].name.parent
+    others = [each for each in sensors if each.columns[1].role in ACCEL_ROLES and each.name.parent == folder]
+    about = tables.get(folder / "Metadata.csv")
+    is_reversed = about is not None and _has_ios_signs(ZippedText(path, about, max_bytes))
+    return PhoneZipReader(gyros[0], others, -1 if is_reversed else 1)
+
+
+def _sensor(name: PurePosixPath, file: ZippedText) -> _Sensor | None:
+    head = [line for _, line in islice(file.lines(), HEAD_LINES)]
+    layout = find_layout(head)
+    if layout is None:
+        return None
+    header = layout.header
+    if "seconds_elapsed" in header:
+        time = Column("time", header.index("seconds_elapsed"), "seconds_elapsed", "s")
+        kinds = [kind] if (kind := _SENSOR_LOGGER.get(name.stem.lower())) else []
+    else:
+        time, kinds = Column.headed("time", 0, header[0]), [(GYRO_ROLES, ""), (ACCEL_ROLES, "")]
+    for roles, unit in kinds:
+        columns = [
+            column
+            for role in roles
+            for index, heading in enumerate(header)
+            if re.search(rf"(?<![a-z]){role[1]}(?![a-z])", heading, re.IGNORECASE)
+            and (column := Column.headed(role, index, heading, unit)).unit
+        ]
+        if time.unit and tuple(column.role for column in columns) == roles:
+            return _Sensor(name, file, head, [time, *columns])
+    return None
+
+
+def _with_gravity(sensors: list[_Sensor]) -> list[_Sensor]:
+    """Those whose sum is what the accelerometer felt. Phones also give it split into gravity and the rest."""
+    whole, gravity, rest = [], [], []
+    for sensor in sensors:
+        first = next(rows for rows in sensor.reader().rows(Notes()) if len(rows))[:, FIRST_VALUE:]
+        ratio = np.median(np.hypot.reduce(np.nan_to_num(first), axis=1)) / GRAVITY_MS2
+        if _GRAVITY_NAME.match(sensor.name.stem) or _GRAVITY_NAME.match(sensor.columns[1].name):
+            gravity.append(sensor)
+        elif _GRAVITY_RATIOS[0] < ratio < _GRAVITY_RATIOS[1]:
+            whole.append((abs(ratio - 1), sensor))
+        elif ratio < _GRAVITY_RATIOS[0]:
+            rest.append(sensor)
+    if whole:
+        return [min(whole, key=lambda each: each[0])[1]]
+    return [rest[0], gravity[0]] if rest and gravity else []
+
+
+def _has_ios_signs(metadata: ZippedText) -> bool:
+    """On iOS, Sensor Logger gives accelerations with the opposite sign, unless it is set to standardise."""
+    with suppress(ValueError):
+        names, values = (split_cells(line.lower(), ",") for _, line in islice(metadata.lines(), 2))
+        about = dict(zip(names, values, strict=False))
+        return about.get("platform") == "ios" and about.get("standardisation") != "true"
+    return False
+
+
+class _Interpolator:
+    """Interpolates one sensor's values to another's times, holding one chunk at a time."""
+
+    def __init__(self, chunks: Iterator[Array]) -> None:
+        self._chunks = chunks
+        self._held = np.empty((0, FIRST_VALUE + 3))
+
+    def at(self, time_s: Array) -> Array:
+        """NaN where this sensor was silent."""
+        values = np.full((len(time_s), 3), np.nan)
+        until_s = time_s[np.isfinite(time_s)].max(initial=-np.inf)
+        while True:
+            known_s = self._held[:, TIME]
+            if len(known_s) > 1:
+                steps_s = np.diff(known_s)
+                inside = (known_s[0] <= time_s) & (time_s <= known_s[-1])
+                step_s = steps_s[np.searchsorted(known_s[1:-1], time_s)]
+                inside &= step_s <= max(_GAP_S, _GAP_STEPS * float(np.median(steps_s)))
+                for axis, known in enumerate(self._held[:, FIRST_VALUE:].T):
+                    values[inside, axis] = np.interp(time_s[inside], known_s, known)
+                if known_s[-1] >= until_s:
+                    return values
+            if (chunk := next(self._chunks, None)) is None:
+                return values
+            rows = np.concatenate([self._held[-1:], chunk[np.isfinite(chunk).all(axis=1)]])
+            reached_s = np.maximum.accumulate(np.append(-np.inf, rows[:, TIME]))
+            self._held = rows[rows[:, TIME] > reached_s[:-1]]

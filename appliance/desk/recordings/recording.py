@@ -1,0 +1,77 @@
+"""Telling a recording's format, and streaming it as blocks of samples."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+
+from appliance.common.errors import InputError
+from appliance.common.parsing.archives import ZippedText, is_zip, members
+from appliance.common.parsing.decoding import TextFile
+from appliance.desk.recordings.columns import Choice, parse_choices
+from appliance.desk.recordings.logs import open_log
+from appliance.desk.recordings.phone_zip import open_phone_zip
+from appliance.desk.recordings.rows import Notes, Origin, Reader
+from appliance.desk.recordings.table import HEAD_LINES, TableReader
+from appliance.desk.recordings.timeline import to_samples
+from appliance.sensor.samples import Samples
+
+MAX_FILE_BYTES = 4 * 2**30  # about a week of six axes at 100 Hz
+
+
+class Recording:
+    def __init__(
+        self, file: TextFile, format: str, reader: Reader, origin: Origin = Origin.INSTRUMENT
+    ) -> None:
+        self.origin = origin
+        self.format = format
+        self.size_bytes = file.size_bytes
+        self._file = file
+        self._reader = reader
+        self._notes = Notes()
+
+    @property
+    def bytes_read(self) -> int:
+        return self._file.bytes_read
+
+    @property
+    def notes(self) -> list[str]:
+        """What was chosen, assumed or skipped. Complete once the blocks are exhausted."""
+        return [*self._reader.notes, *self._notes.sentences()]
+
+    def blocks(self) -> Iterator[Samples]:
+        """The samples from the start. A fault deep in the file raises InputError when it is reached."""
+        self._notes = Notes()
+        return to_samples(self._reader.rows(self._notes), self._reader.roles, self._file, self._notes)
+
+
+def open_recording(path: Path, columns: Sequence[str] = ()) -> Recording:
+    """Open a recording, given any ROLE=NAME[:UNIT] choices. Raises InputError if it cannot be used."""
+    choices = parse_choices(columns)
+    if is_zip(path):
+        recording = _open_zip(path, choices)
+    else:
+        recording = _open_text(TextFile(path, MAX_FILE_BYTES), choices)
+    next(recording.blocks())  # so that an unusable file is refused now
+    recording._file.bytes_read = 0
+    return recording
+
+
+def _open_text(file: TextFile, choices: dict[str, Choice]) -> Recording:
+    if log := open_log(file, choices):
+        return Recording(file, *log)
+    table = TableReader(file, [line for _, line in islice(file.lines(), HEAD_LINES)], choices)
+    return Recording(file, table.export.name, table, table.export.origin)
+
+
+def _open_zip(path: Path, choices: dict[str, Choice]) -> Recording:
+    files = members(path, MAX_FILE_BYTES)
+    if any(each.filename in ("[Content_Types].xml", "content.xml") for each in files):
+        raise InputError(f"{path}: this is a spreadsheet or a document; save it as CSV")
+    tables = [each for each in files if Path(each.filename).parent.name != "meta"]
+    # Sensor Logger's gyro is known only by its name.
+    if len(tables) == 1 and (choices or Path(tables[0].filename).name != "Gyroscope.csv"):
+        return _open_text(ZippedText(path, tables[0], MAX_FILE_BYTES), choices)
+    if choices:
+        raise InputError(f"{path}: --column cannot choose among a zip's files; leave it out, or unpack one")
+    reader = open_phone_zip(path, tables, MAX_FILE_BYTES)
+    return Recording(reader.file, "phone's zip", reader, Origin.PHONE)

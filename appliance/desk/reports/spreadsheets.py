@@ -1,0 +1,59 @@
+"""A trip's readings and events as CSV that a spreadsheet opens with no questions and no formulas."""
+
+import codecs
+import csv
+import json
+import re
+from collections.abc import Iterable, Sequence
+from typing import BinaryIO
+
+from appliance.common.language import Text
+from appliance.desk.reports.wording import event_title, named_alerts, utc
+from appliance.storage.logbook.reader import Event, LoggedReading, Trip
+from appliance.storage.logbook.schema import NUMBERS, WORDS
+
+_LEADING_COLUMNS = ("boat", "trip", "source", "time_utc", "t_s")
+# Where a formula could begin. In much of Europe a spreadsheet splits at semicolons, whatever the quotes say.
+_FORMULA = re.compile(r"""(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])""")
+
+
+def write_readings(file: BinaryIO, trip: Trip, readings: Iterable[LoggedReading]) -> None:
+    def row(logged: LoggedReading) -> list[object]:
+        fields = logged.reading.to_json()
+        fields["alerts"] = " ".join(f"{a.id}:{a.priority}:{a.state}" for a in logged.reading.alerts)
+        values = (fields[name] for name in (*NUMBERS, *WORDS))
+        return [utc(logged.time), round(logged.reading.t_s), logged.step_s, *values]
+
+    _write(file, trip, ("step_s", *NUMBERS, *WORDS), map(row, readings))
+
+
+def write_events(file: BinaryIO, trip: Trip, events: Iterable[Event], text: Text) -> None:
+    def row(event: Event) -> list[object]:
+        details = dict(event.details)
+        alert = [details.pop(key, None) for key in ("id", "priority")]
+        rest = json.dumps(details, ensure_ascii=False) if details else None
+        named = (" ".join(event.named_alerts), named_alerts(event, text))
+        return [utc(event.time), round(event.t_s), event.kind, event_title(event, text), *alert, rest, *named]
+
+    _write(
+        file,
+        trip,
+        ("kind", "title", "alert", "priority", "details", "named_alerts", "named_titles"),
+        map(row, events),
+    )
+
+
+def _write(file: BinaryIO, trip: Trip, columns: Sequence[str], rows: Iterable[list[object]]) -> None:
+    # Without the byte-order mark, Excel reads UTF-8 in the computer's own code page.
+    writer = csv.writer(codecs.getwriter("utf-8-sig")(file, "replace"))
+    writer.writerow([*_LEADING_COLUMNS, *columns])
+    name = _inert(trip.vessel.get("name", ""))
+    if name[:1].isdigit() and not re.search(r"[^\W\deE]", name):  # 007 or 3/4 would turn into a number
+        name = f"'{name}"
+    for row in rows:
+        cells = (_inert(cell) if isinstance(cell, str) else cell for cell in row)
+        writer.writerow([name, trip.id, trip.source_kind, *cells])
+
+
+def _inert(cell: str) -> str:
+    return _FORMULA.sub(r"\1'", cell)

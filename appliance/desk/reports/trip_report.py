@@ -1,0 +1,40 @@
+"""The trip report: one HTML file with no scripts, which loads nothing and prints on A4 or Letter."""
+
+from pathlib import Path
+
+from appliance.common.language import Text
+from appliance.desk.reports import findings, wording
+from appliance.desk.reports.account import Account
+from appliance.desk.reports.figures import BLUE, INK, LEVEL_COLOURS, MUTED, PALE_BLUE, RULE
+from appliance.desk.reports.plots import draw_plots
+from appliance.desk.reports.templating import write_page
+from appliance.settings import ASSUMED_BOAT
+
+_COLOURS = {"ink": INK, "muted": MUTED, "rule": RULE, "blue": BLUE, "band": PALE_BLUE} | LEVEL_COLOURS
+_IN_THE_ALERT_TABLE = (
+    "alert_raised",
+    "alert_changed",
+    "alert_cleared",
+    "alert_superseded",
+    "alert_resumed",
+    "acknowledged",
+    "silenced",
+)
+
+
+def write_report(path: Path, account: Account, text: Text) -> None:
+    write_page(
+        path,
+        "report.html",
+        text,
+        account=account,
+        # The placeholder boat's name and size must not be printed as if they were real.
+        vessel=None if account.vessel == ASSUMED_BOAT.vessel else account.vessel,
+        colours=_COLOURS,
+        verdict=findings.verdict(account),
+        sentences=findings.sentences(account, text),
+        key_figures=findings.key_figures(account, text),
+        plots=draw_plots(account, text),
+        events=[event for event in account.events if event.kind not in _IN_THE_ALERT_TABLE],
+        wording=wording,
+    )

@@ -1,0 +1,5 @@
+"""The alerts that need nothing but the sensor, one to a file. A new file here is found by itself."""
+
+from appliance.guard.rule import kinds_in
+
+GUARD_ALERTS = kinds_in(__name__, __path__)

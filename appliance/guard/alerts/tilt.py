@@ -1,0 +1,23 @@
+"""`tilt`: heel and trim together, so that it holds whichever way the box has been turned."""
+
+import numpy as np
+
+from appliance.common.reading import Level
+from appliance.guard.angles import NewTicks, TickRule
+from appliance.guard.rule import AlertKind
+
+OVER_HEEL_DEG = 1.0  # a tilt nearer than this to the heel is the `heel` alert's to raise
+
+
+class TiltRule(TickRule):
+    def judge(self, seen: NewTicks) -> Level | None:
+        heel_deg, warning_deg = seen.heels.heel_deg, seen.limits["tilt_warning_deg"]
+        trim_deg = 0.0 if seen.heels.trim_deg is None else seen.heels.trim_deg
+        if self._latch.priority is None and max(np.hypot(heel_deg, trim_deg).tolist()) < warning_deg:
+            return None  # the hypotenuse is a little more than the tilt, and quicker to find
+        tilt_deg = np.degrees(np.arccos(np.cos(np.radians(heel_deg)) * np.cos(np.radians(trim_deg))))
+        tilt_deg[tilt_deg < np.abs(heel_deg) + OVER_HEEL_DEG] = 0.0
+        return self._judge_sizes(seen, tilt_deg, warning_deg, seen.limits["tilt_alarm_deg"])
+
+
+KIND = AlertKind("tilt", 20, 30, "attitude", TiltRule, covers=("held_heel", "trim"), is_echo=True, worse_by=5)

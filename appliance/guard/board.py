@@ -1,0 +1,276 @@
+"""The life of each occurrence of an alert: raised, shown, quieted, sounded again, cleared.
+
+Sound belongs to the occurrence. Folding decides only what is listed, and so what a press can answer.
+"""
+
+import math
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from appliance.common.reading import Alert, AlertState, Level
+from appliance.common.state import Stateful
+from appliance.guard.rule import AlertKind
+
+SILENCE_S = 30.0  # as on a ship's bridge (IMO MSC.302(87))
+LEAST_SOUND_S = 3.0  # four blasts: a stuck button or a quick press cannot suppress an alarm
+ALARM_REMINDER_S = 240.0  # with a restart or two, still within five minutes
+WARNING_REMINDER_S = 900.0
+WARNING_REMINDER_LASTS_S = 6.0  # two pairs of tones
+
+
+class Verdict(NamedTuple):
+    """It stands until its owner posts another."""
+
+    id: str
+    priority: Level | None  # None clears it
+    measure: float | None = None  # signed so that more is worse
+    place: str | None = None
+    began_s: float = math.inf  # when its cause came, if its measure lags
+    is_past: bool = True  # False while it only waits to clear
+
+
+@dataclass(eq=False)
+class Occurrence:
+    id: str
+    place: str | None
+    priority: Level
+    raised_s: float
+    measure: float | None = None
+    mark: float | None = None  # the best that its measure has been since it last called, or was quieted
+    state: AlertState = AlertState.ACTIVE
+    shown_s: float = math.inf  # when it was first listed, since it last called
+    is_unseen: bool = True  # never listed at this priority: any answer was to an alert that explains it
+    quiet_since_s: float = 0.0
+    silent_until_s: float = -math.inf
+    reminded_s: float = -math.inf
+
+    @property
+    def is_quiet(self) -> bool:
+        return self.state is not AlertState.ACTIVE
+
+    @property
+    def is_audible(self) -> bool:
+        return not self.is_quiet and self.priority is not Level.CAUTION
+
+    def quiet_s(self, now_s: float) -> float:
+        return now_s - max(self.quiet_since_s, self.reminded_s)
+
+
+class AlertBoard(Stateful):
+    """Call `advance` whenever time has passed, and before anything else at that time."""
+
+    raised: dict[str, Occurrence]  # by id, with the place after a slash
+    now_s: float = 0.0
+    changes: int = 0  # of what is worth saving
+    calls: int = 0  # times that something new or worse has asked for the horn
+    is_at_berth: bool = False  # then only a sensor's fault reminds
+    # The alert that sounds until a set time whatever its state: a new alarm, or a warning's reminder.
+    _timed: tuple[str, Level, float] | None = None
+
+    def __init__(self, kinds: Mapping[str, AlertKind]) -> None:
+        self.kinds, self.raised = kinds, {}
+        self.rebuild()
+
+    def rebuild(self) -> None:
+        """Works out what is listed, after any change."""
+        known = [item for item in self.raised.items() if item[1].id in self.kinds]
+        self.raised = dict(sorted(known, key=lambda item: self._urgency(item[1])))
+        listed: dict[str, Occurrence] = {}
+        self.superseded: dict[str, str] = {}  # each alert that is folded away, and the one in front of it
+        for each in self.raised.values():
+            # A quiet alert does not hide one that sounds.
+            covers = (cover for cover in self._over(each) if cover.is_audible or not each.is_audible)
+            if cover := next(covers, None):
+                self.superseded[each.id] = cover.id
+            elif each.id not in listed or each.is_audible > listed[each.id].is_audible:
+                listed[each.id] = each  # one place at a time
+        for each in listed.values():
+            if not each.is_quiet:
+                each.shown_s, each.is_unseen = min(each.shown_s, self.now_s), False
+        self.shown = tuple(Alert(each.id, each.priority, each.state, each.place) for each in listed.values())
+        self.worst = next((each.priority for each in self.raised.values()), Level.OK)
+        heard = (each for each in self.raised.values() if each.is_audible and each.id in listed)
+        self._loudest = next(((each.id, each.priority) for each in heard), None)
+
+    def is_raised(self, alert_id: str, place: str | None = None) -> bool:
+        return _key(alert_id, place) in self.raised
+
+    def advance(self, now_s: float) -> None:
+        self.now_s = now_s
+        if self._timed and now_s >= self._timed[2]:
+            self._timed = None
+        for each in self.raised.values():
+            if each.state is AlertState.SILENCED and now_s >= each.silent_until_s:
+                self._call(each)
+            elif each.is_quiet and each.priority is not Level.CAUTION:
+                self._remind(each)
+
+    def post(self, verdict: Verdict) -> None:
+        key, priority = _key(verdict.id, verdict.place), verdict.priority
+        each = self.raised.get(key)
+        was = each.priority if each else None
+        if priority is None:
+            self.raised.pop(key, None)
+        else:
+            each = self.raised[key] = each or Occurrence(verdict.id, verdict.place, priority, self.now_s)
+            each.priority = priority
+            if verdict.measure is not None and math.isfinite(verdict.measure):
+                each.measure = verdict.measure
+            if was is None or priority.rank > was.rank:
+                self._announce(each, verdict.began_s)
+            elif priority is not Level.CAUTION:
+                self._follow(each, verdict)
+        if priority is not was:
+            self.changes += self.kinds[verdict.id].is_kept
+            self.rebuild()
+
+    def restore(self, verdict: Verdict, quiet_s: float | None) -> None:
+        """From before a restart. `quiet_s` is None unless it was acknowledged, at the verdict's measure."""
+        key, priority = _key(verdict.id, verdict.place), verdict.priority
+        if priority is None or (key in self.raised and self.raised[key].priority.rank >= priority.rank):
+            return
+        each = self.raised[key] = Occurrence(verdict.id, verdict.place, priority, -math.inf, verdict.measure)
+        if quiet_s is None:
+            self._call(each)
+        else:
+            each.shown_s, each.is_unseen = -math.inf, False
+            self._quieten([each], AlertState.ACKNOWLEDGED)
+            each.quiet_since_s -= quiet_s
+        self.changes += 1
+
+    def acknowledge(self, ago_s: float = 0.0) -> tuple[str, ...]:
+        """Answers what had been shown when the press began. Gives the alerts that it quieted."""
+        return self._quieten(self._answered(ago_s), AlertState.ACKNOWLEDGED) + self._end_reminder()
+
+    def silence(self, duration_s: float, ago_s: float = 0.0) -> tuple[str, ...]:
+        """Gives the alerts that it quiets, or keeps quiet for longer."""
+        if not duration_s > 0:
+            return ()
+        answered = self._answered(ago_s)
+        for each in answered:
+            each.silent_until_s = self.now_s + duration_s
+        return self._quieten(answered, AlertState.SILENCED) + self._end_reminder()
+
+    def excuse(self, alert_ids: Collection[str]) -> None:
+        """The box knows a harmless cause for these, so they are acknowledged, seen or not."""
+        excused = [each for each in self.raised.values() if each.id in alert_ids]
+        for each in excused:
+            each.is_unseen = False
+        self._quieten(excused, AlertState.ACKNOWLEDGED)
+
+    def sound_again(self, only: Collection[str] | None = None) -> None:
+        """Ends silences and acknowledgements: one given in harbour does not hold at sea."""
+        for each in self.raised.values():
+            if each.id in (only or self.kinds) and each.is_quiet and each.priority is not Level.CAUTION:
+                self._call(each)
+
+    @property
+    def sounding(self) -> tuple[str, Level] | None:
+        """The alert that the horn is for, and its pattern."""
+        if self._timed and (self._loudest is None or self._timed[1].rank > self._loudest[1].rank):
+            return self._timed[:2]
+        return self._loudest
+
+    def _announce(self, each: Occurrence, began_s: float) -> None:
+        """It is new, or more urgent. It calls, unless the crew have answered the same cause."""
+        each.is_unseen, each.shown_s = True, math.inf
+        known_s = -math.inf if self.kinds[each.id].is_echo else began_s
+        if answered := self._answered_since(each, known_s):
+            each.state, each.mark, each.reminded_s = answered.state, each.measure, answered.reminded_s
+            each.quiet_since_s, each.silent_until_s = answered.quiet_since_s, answered.silent_until_s
+        else:
+            self._call(each)
+
+    def _follow(self, each: Occurrence, verdict: Verdict) -> None:
+        """It calls again if it is worse, or if it outlasts the alert through which it was answered."""
+        explaining = (other for other in self.raised.values() if each.id in self.kinds[other.id].explains)
+        if each.is_quiet and each.is_unseen and verdict.is_past and not any(explaining):
+            self._call(each)
+        if each.measure is None:
+            return
+        if each.mark is None or each.measure < each.mark:
+            each.mark = each.measure
+        elif each.measure - each.mark >= self.kinds[each.id].worse_by:
+            if each.is_quiet and self._answered_since(each, verdict.began_s):
+                each.mark = each.measure  # a mean is catching up with what the crew have seen
+                self.changes += 1
+            else:
+                self._call(each)
+
+    def _call(self, each: Occurrence) -> None:
+        self.calls += each.priority is not Level.CAUTION
+        self.changes += each.state is AlertState.ACKNOWLEDGED
+        each.mark = each.measure
+        if each.is_quiet or each.shown_s == math.inf:
+            each.state, each.shown_s = AlertState.ACTIVE, math.inf
+            self.rebuild()
+            if each.priority is Level.ALARM and each.id not in self.superseded:
+                self._timed = (each.id, Level.ALARM, self.now_s + LEAST_SOUND_S)
+
+    def _remind(self, each: Occurrence) -> None:
+        is_alarm = each.priority is Level.ALARM
+        if each.quiet_s(self.now_s) < (ALARM_REMINDER_S if is_alarm else WARNING_REMINDER_S):
+            return
+        if (self.is_at_berth and self.kinds[each.id].about != "sensor") or self._answered_since(
+            each, -math.inf
+        ):
+            return
+        if is_alarm:
+            self._call(each)
+        else:
+            each.reminded_s = self.now_s
+            self._timed = self._timed or (each.id, Level.WARNING, self.now_s + WARNING_REMINDER_LASTS_S)
+
+    def _end_reminder(self) -> tuple[str, ...]:
+        timed = self._timed
+        if timed is None or timed[1] is Level.ALARM:
+            return ()
+        self._timed = None
+        return (timed[0],)
+
+    def _answered(self, ago_s: float) -> list[Occurrence]:
+        """What a press is for: all that had been listed by then, and all that those explain."""
+        answered: list[Occurrence] = []
+        for each in sorted(self.raised.values(), key=lambda each: self.kinds[each.id].order):
+            is_explained = any(other in answered for other in self._over(each, explaining=True))
+            if each.state is not AlertState.ACKNOWLEDGED and (
+                each.shown_s <= self.now_s - ago_s or is_explained
+            ):
+                answered.append(each)
+        return answered
+
+    def _quieten(self, answered: list[Occurrence], state: AlertState) -> tuple[str, ...]:
+        heard = {each.id for each in answered if each.priority is not Level.CAUTION}
+        quieted = tuple(alert.id for alert in self.shown if alert.id in heard)
+        for each in answered:
+            if not each.is_quiet:  # pressing again does not put the reminder off
+                each.quiet_since_s, each.mark = self.now_s, each.measure
+            self.changes += state is AlertState.ACKNOWLEDGED
+            each.state = state
+        self.rebuild()
+        return quieted
+
+    def _answered_since(self, each: Occurrence, since_s: float) -> Occurrence | None:
+        """An alert that explains this one, and has been quiet from then or later."""
+        explaining = self._over(each, explaining=True)
+        return next(
+            (other for other in explaining if other.is_quiet and other.quiet_since_s >= since_s), None
+        )
+
+    def _over(self, each: Occurrence, explaining: bool = False) -> Iterator[Occurrence]:
+        """Those that are at least as urgent, and explain it or, by default, cover it in any way."""
+        for other in self.raised.values():
+            kind = self.kinds[other.id]
+            is_over = each.id in kind.explains or (each.id in kind.covers and not explaining)
+            if is_over and other.priority.rank >= each.priority.rank:
+                yield other
+
+    def _urgency(self, each: Occurrence) -> tuple[int, bool, int]:
+        """Among equals, one that sounds comes first. The alert of order 0 stays first even when quiet."""
+        order = self.kinds[each.id].order
+        return -each.priority.rank, order > 0 and each.is_quiet and each.priority is not Level.CAUTION, order
+
+
+def _key(alert_id: str, place: str | None) -> str:
+    return f"{alert_id}/{place}" if place else alert_id

@@ -1,0 +1,155 @@
+"""From a sample to the horn: attitude, the sensor's health, the rules on angles, the board, the pins.
+
+It runs on sample time. Once a second it sets the pins, and only then lets the rest of the box look.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+
+import numpy as np
+
+from appliance.common.boundary import Boundary
+from appliance.common.reading import Level
+from appliance.common.state import Stateful
+from appliance.guard.alerts import GUARD_ALERTS
+from appliance.guard.angles import AngleLimits, MeanAngles, NewTicks, TickRule
+from appliance.guard.attitude import Vector
+from appliance.guard.board import AlertBoard, Verdict
+from appliance.guard.health import SensorHealth, finite_samples
+from appliance.guard.posture import Posture, PostureTracker
+from appliance.guard.rule import AlertKind
+from appliance.guard.rules import Rules
+from appliance.guard.tracker import Fitting, MotionTracker, TiltTracker
+from appliance.sensor.samples import Samples
+
+LONGEST_REPORTED_GAP_S = 60  # readings for every second of a night in harbour would say nothing more
+FALSE_HEEL_S = 30.0  # a disagreement between gyro and accelerometer is found well within this
+
+Second = tuple[list[float], list[float]]  # the time and the heel of each tick in it
+
+
+class Guard(Stateful):
+    board: AlertBoard
+    boundary: Boundary
+    tracker: MotionTracker
+    health: SensorHealth
+    posture: Posture = Posture()
+    outlook: Level = Level.UNKNOWN  # her level but for the alerts, as the rest of the box last judged it
+    interruptions: int = 0  # times that measuring has stopped, or has been found false
+    each_tick: Rules
+    each_second: Rules
+    _postures: PostureTracker
+    _next_second: int = 0
+    _second: Second
+    _knows_trim: bool = False  # a box that has not been levelled cannot tell trim from heel
+
+    def __init__(
+        self, fitting: Fitting, limits: AngleLimits, kinds: Mapping[str, AlertKind] = GUARD_ALERTS
+    ) -> None:
+        """`kinds` are all that may be posted to its board."""
+        self.fitting, self.limits = fitting, limits
+        self.set_pins: Callable[[], object] = tuple  # nothing, until a running box gives it its own
+        self.board = board = AlertBoard(kinds)
+        self.boundary = Boundary(lambda: board.now_s, self.report_part)
+        self.tracker = MotionTracker(fitting) if fitting.axes else TiltTracker(fitting)
+        self.health = SensorHealth(board)
+        instant = [kind for kind in GUARD_ALERTS.values() if kind.rule and issubclass(kind.rule, TickRule)]
+        self.each_tick = Rules(instant, board, self.boundary)
+        self.each_second = Rules(
+            [kind for kind in GUARD_ALERTS.values() if kind not in instant], board, self.boundary
+        )
+        self._postures, self._second = PostureTracker(fitting.roll_period_s), ([], [])
+
+    @property
+    def level(self) -> Level:
+        return self.outlook if self.board.worst is Level.OK else self.board.worst
+
+    def feed(self, given: Samples) -> Iterator[Second]:
+        """Stops at each whole second, when no later sample has been used. Run it to its end."""
+        samples = finite_samples(given)
+        time_s, start = samples.time_s, 0
+        while start < len(time_s):
+            yield from self._pass_time(float(time_s[start]))
+            stop = int(np.searchsorted(time_s, self._next_second, side="right"))
+            gaps = np.flatnonzero(time_s[start + 1 : stop] - time_s[start : stop - 1] > self.tracker.step_s)
+            stop = start + 1 + int(gaps[0]) if len(gaps) else stop
+            self._follow(samples.part(start, stop))
+            start = stop
+        if samples is not given:  # time passes for samples that are not numbers, as it does for none
+            is_timed = np.isfinite(given.time_s)
+            yield from self.idle(float(given.time_s[is_timed].max(initial=0)), not is_timed.any())
+
+    def idle(self, now_s: float, has_failed: bool) -> Iterator[Second]:
+        """Time has passed with no samples. `has_failed` says that none will come."""
+        now_s = now_s if math.isfinite(now_s) else self.board.now_s
+        if has_failed or self.health.is_starved(now_s, self.tracker):
+            self._stop()
+            yield from self._pass_time(now_s)
+
+    def refit(self, fitting: Fitting, start_ms2: Vector | None = None) -> None:
+        """Measuring begins again, and raised alerts stand. An unlevelled box keeps its idea of upright."""
+        old, self.fitting = self.tracker, fitting
+        start_ms2 = start_ms2 or (old.start_ms2 if isinstance(old, TiltTracker) else None)
+        self.tracker = MotionTracker(fitting) if fitting.axes else TiltTracker(fitting, start_ms2)
+        self.tracker.last_sample_s, self.tracker.sample_interval_s = old.last_sample_s, old.sample_interval_s
+        self._postures = PostureTracker(fitting.roll_period_s)
+        self._interrupt()
+
+    def report_part(self, part: str, has_failed: bool) -> None:
+        """A failure on the road to the horn sounds, as a dead sensor does. Any other is a caution."""
+        priority = Level.WARNING if part in ("guard", "posture", *GUARD_ALERTS) else Level.CAUTION
+        self.board.post(Verdict("box_fault", priority if has_failed else None, place=part))
+
+    def _follow(self, samples: Samples) -> None:
+        tracker, disagreed_at_s = self.tracker, self.tracker.disagreed_at_s
+        heels = tracker.feed(samples)
+        self.board.advance(max(self.board.now_s, tracker.last_sample_s))
+        if tracker.disagreed_at_s > disagreed_at_s:
+            self._distrust_heel()
+        if heels and not math.isfinite(heels.heel_deg[-1]):
+            self._stop()
+            return
+        if heels:
+            self.each_tick.judge(NewTicks(heels, self.limits, self.fitting.roll_period_s))
+            self._knows_trim = heels.trim_deg is not None
+            self._second[0].extend(heels.time_s.tolist())
+            self._second[1].extend(heels.heel_deg.tolist())
+        self.health.judge(self.board.now_s, tracker)
+
+    def _pass_time(self, until_s: float) -> Iterator[Second]:
+        while self._next_second < until_s:
+            self.board.advance(now_s := float(self._next_second))
+            self._next_second += 1
+            if now_s - max(self.tracker.last_sample_s, 0) > LONGEST_REPORTED_GAP_S:
+                self._next_second = max(self._next_second, math.ceil(until_s) - 1)
+            if self.health.is_starved(now_s, self.tracker):
+                self._stop()
+            second, self._second = self._second, ([], [])
+            if not self.health.has_stopped:
+                measures = now_s, self.tracker, second[1], self._knows_trim
+                self.posture = self.boundary.run("posture", self._postures.update, *measures) or Posture()
+                self.each_second.judge(MeanAngles(now_s, self.posture, self.limits))
+            self.set_pins()
+            yield second
+        self.board.advance(max(self.board.now_s, until_s))
+
+    def _stop(self) -> None:
+        if not self.health.has_stopped or self.tracker.history.duration_s:
+            self.health.stop()
+            self.tracker.restart()
+            self._interrupt()
+
+    def _interrupt(self) -> None:
+        """Nothing is known, and every alert stands until measurement clears it."""
+        self.posture, self._second, self._knows_trim = Posture(), ([], []), False
+        self.interruptions += 1
+        self.each_tick.interrupt()
+        self.each_second.interrupt()
+
+    def _distrust_heel(self) -> None:
+        """The last heels were false. What they raised is withdrawn, and `sensor_fault` sounds instead."""
+        self._interrupt()
+        for rules in (self.each_tick, self.each_second):
+            for alert_id in rules.by_id.keys() & self.board.raised.keys():
+                if self.board.now_s - self.board.raised[alert_id].raised_s < FALSE_HEEL_S:
+                    rules.withdraw(alert_id)

@@ -1,0 +1,95 @@
+"""Whether the sensor can be believed. Nothing else raises or clears `sensor_fault`."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from appliance.common.reading import Level
+from appliance.common.state import Stateful
+from appliance.guard.board import AlertBoard, Verdict
+from appliance.guard.tracker import MotionTracker, SourceKind
+from appliance.sensor.samples import Samples
+
+NO_DATA_S = 2.5  # so that the warning comes within 3 s
+# A break loses GM and list for up to a minute, so breaks closer than this lose them half of the time.
+RECURRING_S = 120.0
+LEAST_HOLD_S = 30.0  # time for the attitude filter to find the gyro's bias again
+HELD_INTERVALS = 1.5  # so that the next break comes before the fault clears
+GREATEST_SAMPLE = 1e6  # in any unit: no sensor gives it, and much more would overflow in the filters
+_CHANNELS = ("accel_ms2", "gyro_dps", "roll_deg", "pitch_deg", "heave_m", "temp_c")
+
+
+class SensorHealth(Stateful):
+    """A fault is no data, the driver's own word, a second break soon after a first, or any disagreement.
+
+    One break alone is not, as heel is back in 1.5 s.
+    """
+
+    has_stopped: bool = False  # no samples are coming
+    driver_has_fault: bool = False
+    _broke_at_s: float = -math.inf
+    _disagreed_at_s: float = -math.inf
+    _until_s: float = -math.inf
+
+    def __init__(self, board: AlertBoard) -> None:
+        self._board = board
+
+    @property
+    def has_fault(self) -> bool:
+        """One from before a restart counts too, until heel is known."""
+        raised = self._board.raised.get("sensor_fault")
+        return raised is not None and raised.priority is not Level.CAUTION
+
+    def is_starved(self, now_s: float, tracker: MotionTracker) -> bool:
+        return now_s - max(tracker.last_sample_s, 0) > max(NO_DATA_S, tracker.gap_s)
+
+    def hear_driver(self, has_fault: bool) -> None:
+        self.driver_has_fault = has_fault
+        if has_fault:
+            self._post(Level.WARNING)
+
+    def stop(self) -> None:
+        self.has_stopped = True
+        self._post(Level.WARNING)
+
+    def judge(self, now_s: float, tracker: MotionTracker) -> None:
+        """After the tracker has taken samples."""
+        self.has_stopped = False
+        if tracker.broke_at_s > self._broke_at_s:
+            if (interval_s := tracker.broke_at_s - self._broke_at_s) < RECURRING_S:
+                self._hold(now_s, interval_s)
+            self._broke_at_s = tracker.broke_at_s
+        if tracker.disagreed_at_s > self._disagreed_at_s:
+            interval_s = tracker.disagreed_at_s - self._disagreed_at_s
+            self._hold(now_s, interval_s if interval_s < RECURRING_S else 0)
+            self._disagreed_at_s = tracker.disagreed_at_s
+        if now_s < self._until_s or self.driver_has_fault:
+            self._post(Level.WARNING)
+        elif tracker.knows_heel or (
+            tracker.source_kind is SourceKind.RATES and tracker.history.duration_s > 0
+        ):
+            self._post(None)
+        elif not self.has_fault and tracker.broke_at_s > -math.inf:
+            self._post(Level.CAUTION)  # heel is lost for a moment: shown, not sounded
+
+    def _hold(self, now_s: float, interval_s: float) -> None:
+        self._until_s = max(self._until_s, now_s + max(LEAST_HOLD_S, HELD_INTERVALS * interval_s))
+
+    def _post(self, priority: Level | None) -> None:
+        if priority or "sensor_fault" in self._board.raised:
+            self._board.post(Verdict("sensor_fault", priority))
+
+
+def finite_samples(samples: Samples) -> Samples:
+    """The block itself, or a copy without the samples that are not numbers. Those leave a gap."""
+    channels = {name: values for name in _CHANNELS if (values := getattr(samples, name)) is not None}
+    squares = sum(float(np.vdot(values, values)) for values in channels.values())
+    if squares < GREATEST_SAMPLE**2 and math.isfinite(samples.time_s.dot(samples.time_s)):
+        return samples
+    good = np.isfinite(samples.time_s)
+    for values in channels.values():
+        good &= (np.abs(values) < GREATEST_SAMPLE).reshape(len(good), -1).all(axis=1)
+    return replace(
+        samples, time_s=samples.time_s[good], **{name: each[good] for name, each in channels.items()}
+    )

@@ -1,0 +1,116 @@
+"""When the horn sounds, for how long, and which lamp is lit. All of it is in real time."""
+
+import math
+from dataclasses import dataclass
+
+from appliance.common.reading import Level
+
+SHORTEST_ALARM_S = 3.0  # four blasts
+# Shorter than an acknowledged alarm's reminder, so that the deck never waits longer for one that is not.
+REST_S = 210.0
+AFTER_REST_S = 15.0
+
+
+@dataclass(frozen=True)
+class Signals:
+    sound: bool = False
+    green: bool = False
+    amber: bool = False
+    red: bool = False
+    horn_rests: bool = False  # the buzzer sounds alone
+
+
+@dataclass(frozen=True)
+class Pattern:
+    period_s: float
+    pulses_s: tuple[tuple[float, float], ...]  # start and end within the period
+
+    def is_on(self, elapsed_s: float) -> bool:
+        phase_s = elapsed_s % self.period_s
+        return any(start_s <= phase_s < end_s for start_s, end_s in self.pulses_s)
+
+
+# Every pattern begins with a pulse, so that a new alert is heard at once. No pulse is under 0.2 s, which
+# is five turns of the loop and long enough for a relay and an electric horn.
+TONES = {
+    Level.WARNING: Pattern(3.0, ((0.0, 0.2), (0.4, 0.6))),
+    Level.ALARM: Pattern(0.75, ((0.0, 0.5),)),
+}
+BLINK = Pattern(1.0, ((0.0, 0.5),))
+WINK = Pattern(2.0, ((0.0, 0.2),))
+
+SELF_TEST_LAMPS_S = 1.0
+SELF_TEST_SOUND_S = 0.25
+ASKED_TEST_S = 3.0
+
+
+class Signaller:
+    """Begins with the self-test. Has no timer of its own: when the loop stops, so does every blink."""
+
+    def __init__(self, now_s: float) -> None:
+        self._lamps_until_s, self._sound_until_s = now_s + SELF_TEST_LAMPS_S, now_s + SELF_TEST_SOUND_S
+        self._sound: Level | None = None
+        self._sound_from_s = now_s
+
+    def test(self, now_s: float) -> None:
+        """A steady note, unlike any alert's. An alert that sounds takes over from it."""
+        self._lamps_until_s = self._sound_until_s = now_s + ASKED_TEST_S
+
+    def signals(self, level: Level, sound: Level | None, now_s: float, horn_rests: bool = False) -> Signals:
+        if sound != self._sound:
+            self._sound, self._sound_from_s = sound, now_s
+
+        if now_s < self._lamps_until_s and sound is None:
+            # All lamps together: green by itself would say that she is safe.
+            return Signals(sound=now_s < self._sound_until_s, green=True, amber=True, red=True)
+
+        if sound is Level.ALARM:
+            level = sound  # the lamps agree with an alarm that sounds on after its cause
+        blink = BLINK.is_on(now_s)
+        return Signals(
+            sound=sound is not None and TONES[sound].is_on(now_s - self._sound_from_s),
+            # A Pi keeps its pin levels after a crash, so only a blinking green can be believed.
+            green=level is Level.OK and blink,
+            amber=level in (Level.CAUTION, Level.WARNING) or (level is Level.UNKNOWN and WINK.is_on(now_s)),
+            red=level is Level.ALARM or (level is Level.WARNING and blink),
+            horn_rests=horn_rests,
+        )
+
+
+class AlarmHold:
+    """Keeps an alarm sounding for its shortest time. The monitor's own seconds shrink with `--speed`."""
+
+    def __init__(self) -> None:
+        self._asked_id: str | None = None
+        self._held_id: str | None = None
+        self._until_s = -math.inf
+
+    def sound(
+        self, asked: Level | None, alert_id: str | None, now_s: float
+    ) -> tuple[Level | None, str | None]:
+        """What is to sound, and for which alert."""
+        alarm_id = alert_id if asked is Level.ALARM else None
+        if alarm_id not in (None, self._asked_id):
+            self._held_id, self._until_s = alarm_id, now_s + SHORTEST_ALARM_S
+        self._asked_id = alarm_id
+        if asked is not Level.ALARM and now_s < self._until_s:
+            return Level.ALARM, self._held_id
+        return asked, alert_id if asked else None
+
+
+class DeckHorn:
+    """Pauses the deck horn when nobody acknowledges, to spare the horn, the battery and people nearby."""
+
+    def __init__(self) -> None:
+        self._calls = 0
+        self._begun_s: float | None = None
+
+    def rests(self, sound: Level | None, calls: int, now_s: float, longest_s: float) -> bool:
+        """`calls` is the board's count: anything new or worse gives the horn its whole time again."""
+        if sound is None:
+            self._begun_s = None
+            return False
+        if self._begun_s is None or calls != self._calls:
+            self._begun_s, self._calls = now_s, calls
+        over_s = now_s - self._begun_s - longest_s
+        return over_s >= 0 and over_s % (REST_S + AFTER_REST_S) < REST_S

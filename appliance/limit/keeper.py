@@ -1,0 +1,84 @@
+"""The owner of her limit in a running box: her tables, the load that was entered, and when that lapses."""
+
+from dataclasses import replace
+
+from appliance.common.commands import Note
+from appliance.limit.in_force import GmLimit
+from appliance.limit.load import EnteredLoad, at_draft_t, limit_for, sinkage_m
+from appliance.limit.loader import BookLoader
+from appliance.limit.tables import LimitTable
+from appliance.settings import Settings
+
+# An entry made just before she sails is meant for the trip that follows. Both are our own choice.
+AT_THE_QUAY_S = 6 * 3600
+LEAVING_S = 30 * 60  # time to cast off and tap Depart, but not to come in and land a catch
+
+
+class LimitKeeper:
+    """Called from the measuring loop, and never waits."""
+
+    def __init__(self, settings: Settings, loader: BookLoader, note: Note) -> None:
+        self.loader, self._note = loader, note
+        self.load = EnteredLoad()
+        self.limit = GmLimit(settings.limits.gm_warning_m, is_known=False)
+        self.settings = settings
+        self._made_from: object = None
+        self._fresh_for_s = 0
+        self._is_entered = False  # since the start: the box cannot tell how long it was off
+
+    @property
+    def book(self) -> LimitTable | None:
+        return self.loader.opened.book
+
+    def follow(self, settings: Settings, knows_load: bool) -> bool:
+        """Each turn. Says whether anything that the limit is made from has changed."""
+        self.loader.follow(settings.vessel)
+        opened, load = self.loader.opened, self.load
+        if (made_from := (settings, id(opened), opened.vessel, load, knows_load)) == self._made_from:
+            return False
+        self.settings, self._made_from, book = settings, made_from, opened.book
+        if book and not book.is_estimate and load.displacement_t and not book.covers(load.displacement_t):
+            self._lapse_displacement()
+        entered_t = self.load.displacement_t
+        if book and book.is_estimate:
+            entered_t = load.sinkage_m and at_draft_t(book, settings.vessel.draft_m + load.sinkage_m)
+        is_known = knows_load and opened.vessel == settings.vessel
+        self.limit = replace(limit_for(book, settings, entered_t), is_known=is_known)
+        return True
+
+    def adopt(self, load: EnteredLoad, trip_goes_on: bool) -> None:
+        """From before the start, unless the crew have made an entry since."""
+        if not self._is_entered:
+            self.load, self._fresh_for_s = load, AT_THE_QUAY_S * load.is_fresh
+            if not trip_goes_on:
+                self._lapse_displacement()
+
+    def enter(self, book: LimitTable, displacement_t: float | None) -> None:
+        """Her sinkage is kept with a booklet too, in case the estimate has to stand in for it."""
+        sunk_m = round(sinkage_m(book, self.settings.vessel, displacement_t), 6) or None
+        self.load = EnteredLoad(None if book.is_estimate else displacement_t, sunk_m, sunk_m is not None)
+        self._fresh_for_s, self._is_entered = AT_THE_QUAY_S, True
+
+    def count_second(self, is_under_way: bool) -> None:
+        if self._fresh_for_s:
+            self._fresh_for_s = min(self._fresh_for_s - 1, LEAVING_S if is_under_way else AT_THE_QUAY_S)
+            if not self._fresh_for_s:
+                self.load = replace(self.load, is_fresh=False)
+
+    def begin_trip(self, crew_say_harbour: bool) -> None:
+        """The last trip's load lapses. A booklet falls back to its strictest limit, which is always safe.
+
+        An estimate falls back to its lightest load, so its entry lapses only if the crew have said that
+        she was in harbour: calm water may be an anchorage.
+        """
+        self._fresh_for_s = min(self._fresh_for_s, LEAVING_S)
+        if not (self._is_entered and self._fresh_for_s):
+            self._lapse_displacement()
+        if crew_say_harbour and not self._fresh_for_s and (was_m := self.load.sinkage_m):
+            self.load = replace(self.load, sinkage_m=None)
+            self._note("load_lapsed", sinkage_m=was_m)
+
+    def _lapse_displacement(self) -> None:
+        if was_t := self.load.displacement_t:
+            self.load = replace(self.load, displacement_t=None)
+            self._note("displacement_lapsed", displacement_t=was_t)

@@ -1,0 +1,55 @@
+"""Converts her load between draft and tonnes, and gives her limit at that load.
+
+Draft is the hull's depth in the water, and freeboard the deck's height above it.
+"""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from appliance.limit.in_force import GmLimit
+from appliance.limit.tables import LimitTable
+from appliance.settings import Settings, Vessel
+
+# Our own choice. By GM alone, weight low in the hold could be added until her deck was under water.
+FREEBOARD_KEPT = 0.5
+
+
+@dataclass(frozen=True)
+class EnteredLoad:
+    """What the crew have said that she carries. It is part of the watch state."""
+
+    displacement_t: Annotated[float, Field(gt=0)] | None = None  # with a booklet
+    # Added draft, which survives a change of her dimensions. An estimate goes by this.
+    sinkage_m: Annotated[float, Field(gt=0)] | None = None
+    is_fresh: bool = False  # entered at the quay, for the trip that follows
+
+
+def at_draft_t(book: LimitTable, draft_m: float) -> float | None:
+    """Held within the table. None if it has no drafts."""
+    return None if book.drafts_m is None else float(np.interp(draft_m, book.drafts_m, book.displacements_t))
+
+
+def sinkage_m(book: LimitTable, vessel: Vessel, displacement_t: float | None) -> float:
+    """How much deeper than her usual draft she lies; 0 if she is lighter, or that is not known."""
+    if displacement_t is None or book.drafts_m is None:
+        return 0.0
+    return max(float(np.interp(displacement_t, book.displacements_t, book.drafts_m)) - vessel.draft_m, 0.0)
+
+
+def limit_for(book: LimitTable | None, settings: Settings, entered_t: float | None = None) -> GmLimit:
+    typed_m, vessel = settings.limits.gm_warning_m, settings.vessel
+    if book is None:
+        return GmLimit(typed_m)
+    sunk_m, limit_m = sinkage_m(book, vessel, entered_t), book.limit_m(entered_t)
+    return GmLimit(
+        typed_m,
+        booklet_m=None if book.is_estimate else limit_m,
+        estimate_m=limit_m if book.is_estimate else None,
+        usual_m=max(typed_m, book.limit_m(None)),
+        displacement_t=entered_t,
+        sinkage_m=sunk_m,
+        is_deep=book.is_estimate and sunk_m > (1 - FREEBOARD_KEPT) * (vessel.freeboard_m or 0),
+    )

@@ -1,0 +1,169 @@
+"""Her tables, from her booklet or estimated, and the limit that they set. Too slow for the measuring loop."""
+
+import math
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from appliance.common.arrays import Array
+from appliance.common.errors import InputError
+from appliance.settings import HIGHEST_GM_LIMIT_M, Vessel
+from appliance.stability.criteria import Limit, Rules, limiting_kg
+
+if TYPE_CHECKING:
+    from appliance.stability.booklet import Booklet
+
+LOADING_FILE = "loading.toml"
+DRAFTS = 13  # from her usual draft until her deck is at the waterline
+RULES: Rules = "fishing"
+STEPS = 40  # besides the table's own rows, since the limit is not straight between them
+
+
+@dataclass(frozen=True)
+class FolderTables:
+    booklet: "Booklet"
+    range_t: tuple[float, float]
+    calculated_gm_m: float | None = None
+    loading_problem: str | None = None
+
+
+@dataclass(frozen=True)
+class LimitTable:
+    """The limit, worked out ahead over the whole table, so that the loop has only to look it up."""
+
+    tables: FolderTables
+    downflooding_deg: float | None
+    displacements_t: Array
+    drafts_m: Array | None
+    kms_m: Array
+    least_gms_m: Array
+    is_estimate: bool = False  # for a typical hull; it begins at her usual draft
+    criteria_apply: bool = True  # False if she floods too soon for any GM to meet them
+
+    @staticmethod
+    def of(tables: FolderTables, downflooding_deg: float | None) -> "LimitTable":
+        booklet, (light_t, deep_t) = tables.booklet, tables.range_t
+        rows_t = [each for each in booklet.displacements_t() if light_t <= each <= deep_t]
+        displacements_t = np.union1d(rows_t, np.linspace(light_t, deep_t, STEPS + 1))
+        rows = [booklet.hydrostatics.at(each) for each in displacements_t]
+        limits = [
+            limiting_kg(booklet.heel_deg, booklet.kn_m(each), row.km_m, RULES, downflooding_deg)
+            for each, row in zip(displacements_t, rows, strict=True)
+        ]
+        if all(limit.max_kg_m is None for limit in limits):
+            raise InputError(_why_no_limit(limits[0]))
+        drafts_m = None if rows[0].draft_m is None else np.array([row.draft_m for row in rows])
+        kms_m = np.array([row.km_m for row in rows])
+        # Where no KG passes, nothing above the keel is permitted.
+        least_gms_m = kms_m - np.array([limit.max_kg_m or 0 for limit in limits])
+        return LimitTable(tables, downflooding_deg, displacements_t, drafts_m, kms_m, least_gms_m)
+
+    @property
+    def strictest_t(self) -> float:
+        """The displacement that asks for the most GM; of several, the deepest."""
+        return float(self.displacements_t[::-1][self.least_gms_m[::-1].argmax()])
+
+    @property
+    def assumed_t(self) -> float:
+        """Used when no load is entered. An estimate's strictest row has no freeboard, so use its first."""
+        return float(self.displacements_t[0]) if self.is_estimate else self.strictest_t
+
+    def covers(self, displacement_t: float) -> bool:
+        return bool(self.displacements_t[0] <= displacement_t <= self.displacements_t[-1])
+
+    def km_m(self, displacement_t: float) -> float:
+        return float(np.interp(displacement_t, self.displacements_t, self.kms_m))
+
+    def least_gm_m(self, displacement_t: float) -> float:
+        return float(np.interp(displacement_t, self.displacements_t, self.least_gms_m))
+
+    def limit_m(self, displacement_t: float | None) -> float:
+        """Rounded up to a millimetre."""
+        least_m = self.least_gm_m(displacement_t or self.assumed_t)
+        return min(math.ceil(round(least_m * 1000, 6)) / 1000, HIGHEST_GM_LIMIT_M)
+
+
+def read_tables(data_dir: Path) -> FolderTables | None:
+    """None for a folder with no tables. A fault in the loading file leaves the tables in use."""
+    kn, hydrostatics = _find(data_dir, "kn"), _find(data_dir, "hydrostatics")
+    if not kn and not hydrostatics:
+        return None
+    if not kn or not hydrostatics:
+        missing = "hydrostatics" if kn else "kn"
+        raise InputError(f"{kn or hydrostatics} needs {missing}.csv or {missing}.xlsx beside it.")
+
+    # Most boats have no tables, and need not hold their readers in memory.
+    from appliance.stability.booklet import read_booklet
+    from appliance.stability.loading import load_condition, work_out
+
+    booklet = read_booklet(kn, hydrostatics)
+    if not os.path.lexists(data_dir / LOADING_FILE):
+        return FolderTables(booklet, booklet.range_t())
+    try:
+        loaded = work_out(load_condition(data_dir / LOADING_FILE), booklet.hydrostatics)
+    except InputError as error:
+        return FolderTables(booklet, booklet.range_t(), loading_problem=str(error))
+    return FolderTables(booklet, booklet.range_t(), loaded.gm_m)
+
+
+def box_tables(length_m: float, beam_m: float, depth_m: float, range_t: tuple[float, float]) -> FolderTables:
+    from appliance.stability.booklet import box_booklet
+
+    return FolderTables(box_booklet(length_m, beam_m, depth_m), range_t)
+
+
+def _why_no_limit(limit: Limit) -> str:
+    if not limit.checked:
+        return f'The KN table ends too soon to judge "{limit.governed_by}". Add the larger angles.'
+    return f'No KG meets "{limit.governed_by}" at any displacement. Check the tables and downflooding_deg.'
+
+
+def _find(data_dir: Path, stem: str) -> Path | None:
+    found = [path for kind in ("csv", "xlsx") if os.path.lexists(path := data_dir / f"{stem}.{kind}")]
+    if len(found) > 1:
+        raise InputError(
+            f"{data_dir} has both {stem}.csv and {stem}.xlsx. Remove the one that is out of date."
+        )
+    return found[0] if found else None
+
+
+def open_book(vessel: Vessel, tables: FolderTables | None = None) -> LimitTable | None:
+    """A booklet takes precedence over an estimate. None with neither that nor a freeboard."""
+    if tables:
+        return LimitTable.of(tables, vessel.downflooding_deg)
+    return None if vessel.freeboard_m is None else _estimated_book(vessel)
+
+
+def folders_book(vessel: Vessel, data_dir: Path) -> tuple[LimitTable | None, str | None]:
+    """With the reason, if her booklet cannot be used."""
+    try:
+        return open_book(vessel, read_tables(data_dir)), None
+    except InputError as error:
+        return open_book(vessel), str(error)
+
+
+def _estimated_book(vessel: Vessel) -> LimitTable:
+    # Imported late: a boat with a booklet does not need it.
+    from appliance.stability.hull import typical_limit, typical_tables
+
+    booklet = typical_tables(vessel)
+    rows_t = booklet.displacements_t()
+    rows_m = np.array([booklet.hydrostatics.at(each).draft_m for each in rows_t])
+    drafts_m = np.linspace(vessel.draft_m, max(rows_m[-1], vessel.draft_m), DRAFTS)
+    displacements_t = np.interp(drafts_m, rows_m, rows_t)
+    depth_m = vessel.draft_m + (vessel.freeboard_m or 0)
+    limits = [typical_limit(vessel, depth_m - each_m) for each_m in drafts_m.tolist()]
+    return LimitTable(
+        FolderTables(booklet, (float(displacements_t[0]), float(displacements_t[-1]))),
+        vessel.downflooding_deg,
+        displacements_t,
+        drafts_m,
+        np.array([booklet.hydrostatics.at(each).km_m for each in displacements_t]),
+        # An estimate is too rough to credit her with needing less GM for being deeper.
+        np.maximum.accumulate([limit.least_gm_m for limit in limits]),
+        is_estimate=True,
+        criteria_apply=limits[0].criteria_apply,
+    )

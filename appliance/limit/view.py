@@ -1,0 +1,169 @@
+"""All that the Stability page shows. What depends on GM is None while GM is unknown."""
+
+import math
+
+import numpy as np
+
+from appliance.common.messages import Message
+from appliance.common.reading import Band
+from appliance.limit.load import FREEBOARD_KEPT, at_draft_t, sinkage_m
+from appliance.limit.tables import RULES, LimitTable
+from appliance.settings import Settings, Vessel
+from appliance.stability.criteria import judge
+from appliance.stability.loading import with_weight
+from appliance.stability.righting import RightingCurve
+
+WEIGHTS_T = (0.1, 0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 7.5, 10, 15, 20, 30, 50, 100)
+ROOM_STEPS = 400
+# Our own guesses, which err high: a freeboard of a sixth of the beam with boxes on it, and a full hold.
+DECK_ABOVE_WATER_PER_BEAM = 0.3
+HOLD_HEIGHT_PER_DRAFT = 0.9
+BOXES_ABOVE_DECK_PER_BEAM = 0.13
+
+CURVE_POINTS = 61
+WELL_UNDER = 0.85  # of the calculated GM; our own choice, as a tally of weights is seldom better than this
+
+
+def what_if(book: LimitTable, settings: Settings, entered_t: float | None, gm_m: Band | None) -> Message:
+    vessel, loads = settings.vessel, settings.loads
+    freeboard_m, deepest_t = vessel.freeboard_m or 0, float(book.displacements_t[-1])
+    above_water_m = max(
+        DECK_ABOVE_WATER_PER_BEAM * vessel.beam_m, freeboard_m + BOXES_ABOVE_DECK_PER_BEAM * vessel.beam_m
+    )
+    start_m = gm_m.low if gm_m else 0.0
+    if book.is_estimate:
+        entered_t = entered_t or book.assumed_t
+        deepest_t = at_draft_t(book, vessel.draft_m + (1 - FREEBOARD_KEPT) * freeboard_m) or deepest_t
+        start_m = gm_m.value if gm_m else 0.0  # as for the alert: the estimate is cautious itself
+    places = {
+        "deck": (loads.deck_height_m, vessel.draft_m + above_water_m),
+        "hold": (loads.hold_height_m, HOLD_HEIGHT_PER_DRAFT * vessel.draft_m),
+    }
+    answer: Message = {"weights_t": WEIGHTS_T}
+    for place, (set_m, default_m) in places.items():
+        load = _Load(book, settings.limits.gm_warning_m, set_m or default_m, deepest_t)
+        answer[place] = {
+            "height_m": load.height_m,
+            "assumed": set_m is None,
+            "after": gm_m
+            and [load.outcome(entered_t, gm_m.value, start_m, weight_t) for weight_t in WEIGHTS_T],
+            "room": load.room(entered_t, start_m) if gm_m and entered_t else None,
+        }
+    return answer
+
+
+class _Load:
+    def __init__(self, book: LimitTable, own_limit_m: float, height_m: float, deepest_t: float) -> None:
+        self._deepest_t = deepest_t
+        self._book, self._own_limit_m, self.height_m = book, own_limit_m, height_m
+
+    def outcome(
+        self, entered_t: float | None, gm_m: float, judged_m: float, weight_t: float
+    ) -> Message | None:
+        """None beyond the table. With no displacement entered, the worst that the table allows."""
+        starts_t = [entered_t] if entered_t else self._book.displacements_t.tolist()
+        if not (starts_t := [each for each in starts_t if self._book.covers(each + weight_t)]):
+            return None
+        after = {"gm_m": min(self._gm_after_m(each, gm_m, weight_t) for each in starts_t)}
+        worst_t = min(starts_t, key=lambda each: self._margin_m(each, judged_m, weight_t))
+        if self._margin_m(worst_t, judged_m, weight_t) < 0:
+            return after | {"within_limit": False, "fails": self._failed(worst_t, judged_m, weight_t)}
+        if max(starts_t) + weight_t > self._deepest_t:
+            return after | {"within_limit": False, "fails": "freeboard"}
+        return after | {"within_limit": True}
+
+    def room(self, start_t: float, gm_m: float) -> Message:
+        """The most that she can take without passing the limit on the way, rounded down to 10 kg."""
+        room_t, table_ends = 0.0, True
+        for weight_t in np.linspace(0, max(self._deepest_t - start_t, 0), ROOM_STEPS + 1).tolist():
+            if self._margin_m(start_t, gm_m, weight_t) < 0:
+                table_ends = False
+                break
+            room_t = weight_t
+        return {"weight_t": math.floor(room_t * 100) / 100, "table_ends": table_ends}
+
+    def _failed(self, start_t: float, gm_m: float, weight_t: float) -> str:
+        """The id of the first criterion that she would fail, or "limit" if her GM limit asks for more."""
+        book, after_t = self._book, start_t + weight_t
+        if not book.criteria_apply:
+            return "limit"
+        booklet, km_m = book.tables.booklet, book.km_m(after_t)
+        kg_m = km_m - self._gm_after_m(start_t, gm_m, weight_t)
+        curve = RightingCurve(booklet.heel_deg, booklet.kn_m(after_t), km_m, kg_m)
+        return next(
+            (each.id for each in judge(curve, RULES, book.downflooding_deg) if not each.passed), "limit"
+        )
+
+    def _margin_m(self, start_t: float, gm_m: float, weight_t: float) -> float:
+        limit_m = max(self._own_limit_m, self._book.least_gm_m(start_t + weight_t))
+        return self._gm_after_m(start_t, gm_m, weight_t) - limit_m
+
+    def _gm_after_m(self, start_t: float, gm_m: float, weight_t: float) -> float:
+        after_t, kg_m = with_weight(start_t, self._book.km_m(start_t) - gm_m, weight_t, self.height_m)
+        return self._book.km_m(after_t) - kg_m
+
+
+def view(book: LimitTable, settings: Settings, entered_t: float | None, gm_m: Band | None) -> Message:
+
+    tables, displacement_t = book.tables, entered_t or book.assumed_t
+    km_m, least_gm_m, drafts_m = book.km_m(displacement_t), book.least_gm_m(displacement_t), book.drafts_m
+    return {
+        "entered": entered_t is not None,
+        "displacement_t": displacement_t,
+        "range_t": tables.range_t,
+        "draft_m": None if drafts_m is None else np.interp(displacement_t, book.displacements_t, drafts_m),
+        "range_m": None if drafts_m is None else drafts_m[[0, -1]].tolist(),
+        "estimate": book.is_estimate,
+        "criteria_apply": book.criteria_apply,
+        "load": _load(book, settings.vessel, entered_t),
+        "rough": tables.booklet.rough,
+        "least_gm_m": least_gm_m,
+        "max_kg_m": km_m - least_gm_m,
+        "diagram": {
+            "displacement_t": book.displacements_t.tolist(),
+            "max_kg_m": (book.kms_m - book.least_gms_m).tolist(),
+        },
+        "calculated_gm_m": tables.calculated_gm_m,
+        "loading_problem": tables.loading_problem,
+        "measured": gm_m and _measured(book, displacement_t, gm_m),
+        "what_if": what_if(book, settings, entered_t, gm_m),
+    }
+
+
+def _load(book: LimitTable, vessel: Vessel, entered_t: float | None) -> Message | None:
+    """For the picture of her side. None if the table has no drafts, or none deeper than her usual one."""
+    usual_t = at_draft_t(book, vessel.draft_m)
+    if usual_t is None or book.drafts_m is None or book.drafts_m[-1] <= vessel.draft_m:
+        return None
+    return {
+        "usual_draft_m": vessel.draft_m,
+        "usual_freeboard_m": vessel.freeboard_m,
+        "most_sinkage_m": float(book.drafts_m[-1]) - vessel.draft_m,
+        "sinkage_m": sinkage_m(book, vessel, entered_t),
+        "added_t": max((entered_t or usual_t) - usual_t, 0),
+        "most_added_t": float(book.displacements_t[-1]) - usual_t,
+    }
+
+
+def _measured(book: LimitTable, displacement_t: float, gm_m: Band) -> Message:
+    booklet, km_m, calculated_m = book.tables.booklet, book.km_m(displacement_t), book.tables.calculated_gm_m
+    curve, lowest = (
+        RightingCurve(booklet.heel_deg, booklet.kn_m(displacement_t), km_m, km_m - each_m)
+        for each_m in (gm_m.value, gm_m.low)
+    )
+    verdicts = zip(*(judge(each, RULES, book.downflooding_deg) for each in (curve, lowest)), strict=True)
+    heels_deg = np.linspace(0, booklet.heel_deg[-1], CURVE_POINTS).tolist()
+    return {
+        "kg_m": km_m - gm_m.value,
+        "kg_band_m": [km_m - gm_m.high, km_m - gm_m.low],
+        "heel_deg": heels_deg,
+        "gz_m": [float(curve.gz_m(each)) for each in heels_deg],
+        "gz_low_m": [float(lowest.gz_m(each)) for each in heels_deg],
+        "criteria": [
+            {"id": likely.id, "verdict": "fail" if not likely.passed else "pass" if worst.passed else "doubt"}
+            for likely, worst in verdicts
+        ],
+        "uncounted": bool(
+            calculated_m and gm_m.high < calculated_m and gm_m.value < WELL_UNDER * calculated_m
+        ),
+    }

@@ -1,0 +1,125 @@
+"""`growing_list`: her list or trim has drifted. It needs no GM."""
+
+import math
+
+from appliance.common.reading import Level
+from appliance.common.state import Stateful
+from appliance.guard.rule import AlertKind, Latch, Rule
+from appliance.monitor.observation import Observation
+from appliance.monitor.trend import Trend
+
+LIST_FOR_S = 30.0
+LIST_CLEAR_S = 60.0
+LIST_HYSTERESIS_DEG = 1.0
+LIST_SPAN_S = 60
+TRIM_SPAN_S = 150  # she may take a few minutes to work up to speed
+TREND_QUANTILE = 0.25  # hauling gear lifts the list above this quantile only briefly; water raises it
+LEAST_DRIFT = 0.5  # of the limit; the rest may have come in a step
+NEAR_A_CAUTION = 2 / 3  # our own choice: more than a change of speed or a shift of the crew
+STANDING_S = 900.0  # longer than a haul
+HOLDS_LIST_CLEAR_S = 10.0  # so that the lamp does not flicker
+
+
+class GrowingListRule(Rule):
+    """A list or trim that has drifted. Its own latch is for a lasting list, however it came."""
+
+    _list: "_AngleDrift"
+    _trim: "_AngleDrift"
+    _holding: Latch
+
+    def __init__(self) -> None:
+        super().__init__(STANDING_S, LIST_CLEAR_S)
+        self._list, self._trim = _AngleDrift(LIST_SPAN_S), _AngleDrift(TRIM_SPAN_S)
+        self._holding = Latch(0, HOLDS_LIST_CLEAR_S)
+        self.trends = {"list_deg": self._list.trend, "trim_deg": self._trim.trend}
+
+    @property
+    def holds_list(self) -> bool:
+        """The list is past the warning limit. Hauling does that too, so it is no alert, but is not "ok"."""
+        return self._holding.priority is not None
+
+    @property
+    def is_past(self) -> bool:
+        return self._list.latch.is_past or self._trim.latch.is_past
+
+    def drifted_fields(self, is_at_sea: bool) -> list[str]:
+        """The fields of the departure from which she has drifted. At sea, also those not yet an alert."""
+        angles = {"list_deg": self._list, "trim_deg": self._trim}
+        return [
+            name
+            for name, angle in angles.items()
+            if angle.latch.is_raised_or_rising or (is_at_sea and angle.has_moved)
+        ]
+
+    def accept_trim(self) -> Level | None:
+        self._trim.latch.reset()
+        return self._priority()
+
+    def interrupt(self) -> None:
+        for latch in (self._latch, self._holding, self._list.latch, self._trim.latch):
+            latch.hold()
+
+    def restore(self, priority: Level) -> None:
+        """Whichever of the two did not raise it soon clears."""
+        self._list.latch.restore(priority)
+        self._trim.latch.restore(priority)
+
+    def restore_held_list(self) -> None:
+        self._holding.restore(Level.CAUTION)
+
+    def judge(self, seen: Observation) -> Level | None:
+        list_deg, trim_deg, departure = seen.posture.list_deg, seen.posture.trim_deg, seen.departure
+        if list_deg is None:
+            self.interrupt()
+            return self._priority()
+        # A list at departure still counts from upright. A return from it towards upright does not count.
+        size_deg = abs(list_deg)
+        listed_deg = min(max(size_deg, abs(list_deg - (departure.list_deg or 0))), 2 * size_deg)
+        trimmed_deg = 0.0 if trim_deg is None or departure.trim_deg is None else trim_deg - departure.trim_deg
+        self.measure = max(listed_deg, abs(trimmed_deg))
+        self._list.judge(seen, list_deg, math.copysign(listed_deg, list_deg))
+        self._trim.judge(seen, trim_deg or 0.0, trimmed_deg)
+        excess_deg = {Level.CAUTION: size_deg - seen.limits.list_warning_deg}
+        self._latch.update(seen.now_s, excess_deg, LIST_HYSTERESIS_DEG)
+        self._holding.update(seen.now_s, excess_deg, hysteresis=0)
+        return self._priority()
+
+    def _priority(self) -> Level | None:
+        found = (latch.priority for latch in (self._latch, self._list.latch, self._trim.latch))
+        return max(filter(None, found), key=lambda level: level.rank, default=None)
+
+
+class _AngleDrift(Stateful):
+    """An angle that is past its limit, and drifted there."""
+
+    latch: Latch
+    trend: Trend
+    _drift_deg: float = 0.0
+    has_moved: bool = False  # most of the way to a caution
+
+    def __init__(self, shortest_span_s: int) -> None:
+        self.latch = Latch(LIST_FOR_S, LIST_CLEAR_S)
+        self.trend = Trend()
+        self._shortest_span_s = shortest_span_s
+
+    def judge(self, seen: Observation, angle_deg: float, moved_deg: float) -> None:
+        size_deg, limits = abs(moved_deg), seen.limits
+        limits_deg = {Level.CAUTION: limits.list_caution_deg, Level.WARNING: limits.list_warning_deg}
+        self.has_moved = size_deg > NEAR_A_CAUTION * limits.list_caution_deg
+        if self.trend.add(seen.now_s, angle_deg):
+            self._drift_deg = 0.0
+            if size_deg >= limits.list_caution_deg:
+                drifts = self.trend.drifts(math.copysign(1, moved_deg), self._shortest_span_s, TREND_QUANTILE)
+                self._drift_deg = max((drift.amount for drift in drifts), default=0.0)
+        # Only a drift can raise it; once raised it stays, even if the drift stops.
+        excess_deg = {
+            level: min(
+                size_deg - limit_deg,
+                math.inf if self._drift_deg >= LEAST_DRIFT * limit_deg else -LIST_HYSTERESIS_DEG / 2,
+            )
+            for level, limit_deg in limits_deg.items()
+        }
+        self.latch.update(seen.now_s, excess_deg, LIST_HYSTERESIS_DEG)
+
+
+KIND = AlertKind("growing_list", 3, 90, "attitude", GrowingListRule, worse_by=2)

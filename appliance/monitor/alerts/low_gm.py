@@ -1,0 +1,76 @@
+"""`low_gm`: GM is near or under her limit."""
+
+import math
+
+from appliance.common.reading import Level
+from appliance.guard.rule import AlertKind, Rule
+from appliance.limit.in_force import caution_excess_m
+from appliance.monitor.observation import Observation
+
+CLEAR_AFTER_S = 30.0
+GM_HYSTERESIS = 0.1  # of the warning limit
+# A warning sounds only if the top of the band is under this many times the limit: else she may well be sound.
+PLAINLY_SOUND = 1.5
+BAND_SHARE = 0.5  # the warning looks this far down the band: one chance in five that she is under the limit
+# Against an estimated limit. The first two are shares of the GM that she normally has.
+WANDER = 0.12  # GM from a roll test alone is biased low by this much, so such a dip is normal
+WORSE = 0.2  # beyond the scatter of a sound boat's GM: the horn is kept for this
+LADEN_RISE = 0.05  # of her usual limit; our own choice, so that a few boxes of fish sound no horn
+NEAR_AN_ESTIMATE = 1.05  # less than for a set limit, as the estimate has a margin of its own
+
+
+class LowGmRule(Rule):
+    def __init__(self) -> None:
+        super().__init__(clear_after_s=CLEAR_AFTER_S)  # the estimate is already an average, so no delay
+
+    def judge(self, seen: Observation) -> Level | None:
+        now_s, gm_m, limit = seen.now_s, seen.found.gm_m, seen.gm_limit
+        if gm_m is None:
+            return self._latch.hold(now_s)
+        # A limit that rises with her load makes her worse, just as a GM that falls does.
+        self.measure = (limit.gm_m - limit.usual_m if limit.is_estimated else 0) - gm_m.value
+        cautious_m = gm_m.value - BAND_SHARE * (gm_m.value - gm_m.low)
+        band_top_excess_m = PLAINLY_SOUND * limit.firm_m - gm_m.high
+        excess_m = {
+            Level.CAUTION: caution_excess_m(gm_m, limit.firm_m, seen.leans_low),
+            Level.WARNING: min(limit.firm_m - cautious_m, band_top_excess_m),
+            Level.ALARM: min(seen.limits.gm_alarm_m - gm_m.value, band_top_excess_m),
+        }
+        if limit.gm_m > limit.firm_m:
+            for level, line_m in _estimated_lines_m(seen).items():
+                excess_m[level] = max(excess_m[level], line_m - gm_m.value)
+        if limit.is_deep:
+            excess_m[Level.CAUTION] = max(excess_m[Level.CAUTION], 0)
+        # A limit that is not yet known may prove stricter, so it can raise the alert but not clear it.
+        return self._latch.update(
+            now_s, excess_m, GM_HYSTERESIS * limit.firm_m if limit.is_known else math.inf
+        )
+
+
+def _estimated_lines_m(seen: Observation) -> dict[Level, float]:
+    """The GM under which each level comes. The estimate is cautious itself, so the band is left out.
+
+    docs/stability-book.md has these rules as a table.
+    """
+    limit_m, usual_m = seen.gm_limit.gm_m, seen.gm_limit.usual_m
+    normal_gm_m = seen.tested_gm_m or seen.departure.gm_m
+    rise_m, small_rise_m = limit_m - usual_m, LADEN_RISE * usual_m
+    is_laden = rise_m > small_rise_m
+    if normal_gm_m is None:
+        return {Level.CAUTION: limit_m, Level.WARNING: limit_m if is_laden else 0.0}
+
+    # A rise of the limit counts as that much lost GM.
+    caution_m = min(NEAR_AN_ESTIMATE * limit_m, (1 - WANDER) * normal_gm_m + rise_m)
+    warning_m = min(limit_m, (1 - WORSE) * normal_gm_m + min(rise_m, small_rise_m))
+
+    # Under the limit is a caution, but for the usual dips of an unladen boat whose GM is biased low.
+    if is_laden or not seen.leans_low or normal_gm_m < limit_m:
+        caution_m = max(caution_m, limit_m)
+    # Laden, it is a warning. A GM biased low is allowed its dip, if it met the limit before loading.
+    if is_laden:
+        allowed_dip = WANDER if seen.leans_low and normal_gm_m >= usual_m else 0
+        warning_m = max(warning_m, (1 - allowed_dip) * limit_m)
+    return {Level.CAUTION: caution_m, Level.WARNING: warning_m}
+
+
+KIND = AlertKind("low_gm", 7, 70, "stability", LowGmRule, explains=("d3dcg", "falling_gm"), worse_by=0.05)

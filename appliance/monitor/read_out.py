@@ -1,0 +1,40 @@
+"""Gathers the measurements, the assessment and the alerts into one reading."""
+
+from appliance.common.reading import Level, Reading, UnknownReason
+from appliance.guard.guard import Guard
+from appliance.monitor.assessment import Assessment
+from appliance.monitor.watch import Watch
+
+
+def read_out(guard: Guard, watch: Watch, found: Assessment, doubt: UnknownReason | None) -> Reading:
+    """`doubt` is why a known GM could not be judged."""
+    board, posture, gm_m, d3dcg = guard.board, guard.posture, found.gm_m, found.d3dcg
+    about_stability = (each for each in board.raised.values() if board.kinds[each.id].about == "stability")
+    stability = next(
+        (each.priority for each in about_stability), Level.OK if gm_m and not doubt else Level.UNKNOWN
+    )
+    return Reading(
+        t_s=board.now_s,
+        heel_deg=guard.tracker.heel_deg_at(board.now_s),
+        list_deg=posture.list_deg,
+        trim_deg=posture.trim_deg,
+        peak_port_deg=posture.peak_port_deg,
+        peak_starboard_deg=posture.peak_starboard_deg,
+        roll_period_s=found.roll_period_s,
+        roll_peak_period_s=found.roll_peak_period_s,
+        heave_period_s=found.heave_period_s,
+        heave_source=found.heave_source,
+        gm_m=gm_m.value if gm_m else None,
+        gm_low_m=gm_m.low if gm_m else None,
+        gm_high_m=gm_m.high if gm_m else None,
+        departure_gm_m=watch.baseline.departure.gm_m,
+        time_to_limit_s=watch.falling_gm.time_to_limit_s if gm_m else None,
+        d3dcg_index=d3dcg.index if d3dcg else None,
+        d3dcg_l_m=d3dcg.l_m if d3dcg else None,
+        d3dcg_l_max_m=d3dcg.l_max_m if d3dcg else None,
+        d3dcg_b_m=d3dcg.b_m if d3dcg else None,
+        stability=stability,
+        level=guard.level,
+        unknown_reason=found.unknown_reason or doubt,
+        alerts=board.shown,
+    )
