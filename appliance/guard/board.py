@@ -14,6 +14,7 @@ from appliance.guard.rule import AlertKind
 
 SILENCE_S = 30.0  # as on a ship's bridge (IMO MSC.302(87))
 LEAST_SOUND_S = 3.0  # four blasts: a stuck button or a quick press cannot suppress an alarm
+DOUBLE_PRESS_S = 1.0  # what one press uncovers, a second so soon after was not meant for
 ALARM_REMINDER_S = 240.0  # with a restart or two, still within five minutes
 WARNING_REMINDER_S = 900.0
 WARNING_REMINDER_LASTS_S = 6.0  # two pairs of tones
@@ -86,8 +87,8 @@ class AlertBoard(Stateful):
             elif each.id not in listed or each.is_audible > listed[each.id].is_audible:
                 listed[each.id] = each  # one place at a time
         for each in listed.values():
-            if not each.is_quiet:
-                each.shown_s, each.is_unseen = min(each.shown_s, self.now_s), False
+            if not each.is_quiet and each.shown_s == math.inf:
+                each.shown_s, each.is_unseen = self.now_s, False
         self.shown = tuple(Alert(each.id, each.priority, each.state, each.place) for each in listed.values())
         self.worst = next((each.priority for each in self.raised.values()), Level.OK)
         heard = (each for each in self.raised.values() if each.is_audible and each.id in listed)
@@ -235,7 +236,7 @@ class AlertBoard(Stateful):
         for each in sorted(self.raised.values(), key=lambda each: self.kinds[each.id].order):
             is_explained = any(other in answered for other in self._over(each, explaining=True))
             if each.state is not AlertState.ACKNOWLEDGED and (
-                each.shown_s <= self.now_s - ago_s or is_explained
+                self.now_s - each.shown_s >= ago_s or is_explained
             ):
                 answered.append(each)
         return answered
@@ -248,7 +249,10 @@ class AlertBoard(Stateful):
                 each.quiet_since_s, each.mark = self.now_s, each.measure
             self.changes += state is AlertState.ACKNOWLEDGED
             each.state = state
+        unshown = [each for each in self.raised.values() if each.shown_s == math.inf]
         self.rebuild()
+        for each in unshown:
+            each.shown_s += DOUBLE_PRESS_S
         return quieted
 
     def _answered_since(self, each: Occurrence, since_s: float) -> Occurrence | None:

@@ -42,6 +42,7 @@ class Monitor(Stateful):
     _repeated_roll: RepeatedRoll
     _assessment: Assessment
     _gm_limit: GmLimit | None = None
+    _doubt: UnknownReason | None = None  # why a known GM has not been judged
 
     def __init__(
         self,
@@ -102,6 +103,7 @@ class Monitor(Stateful):
         if gm_limit != self._gm_limit:
             self._note(["judge_by", asdict(gm_limit)])
             self._gm_limit = gm_limit
+            self._doubt = self._doubt or self._find_doubt()
             self._post_outlook()
 
     def allow_for(self, condition: LoadState) -> None:
@@ -261,6 +263,7 @@ class Monitor(Stateful):
             )
         if heels_deg := [*second[1], *(self.heel_range_deg or ())]:
             self.heel_range_deg = min(heels_deg), max(heels_deg)
+        self._doubt = self._find_doubt()
         self._post_outlook()
         return self.reading()
 
@@ -284,9 +287,7 @@ class Monitor(Stateful):
     def _found(self) -> Assessment:
         return Assessment(UnknownReason.SENSOR_FAULT) if self.guard.health.has_fault else self._assessment
 
-    @property
-    def _doubt(self) -> UnknownReason | None:
-        """Why a known GM could not be judged."""
+    def _find_doubt(self) -> UnknownReason | None:
         if any(part in ALERTS and ALERTS[part].about == "stability" for part in self.guard.boundary.failed_s):
             return UnknownReason.ESTIMATOR_FAULT
         return None if self.gm_limit.is_known else UnknownReason.NO_LIMIT

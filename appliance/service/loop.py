@@ -21,7 +21,6 @@ from appliance.service.web_link import Commands, WebLink
 
 PUBLISH_S = 0.18  # the first turn after this comes at about 0.2 s
 DIAGNOSTICS_S = 1.0
-REACTION_S = 0.3  # no tap on the page can be an answer to what has been shown for less than this
 
 
 class MeasuringLoop:
@@ -41,12 +40,13 @@ class MeasuringLoop:
         self._horn = Horn(self._monitor.guard, panel, clock)
         self._commands: Commands = {
             **coordinator.commands,
-            "acknowledge": lambda: self._acknowledge(REACTION_S),
+            "acknowledge": lambda: self._acknowledge(self._unpublished_s()),
             "silence": self._silence,
             "test_outputs": self._test_outputs,
             "show_diagnostics": lambda: coordinator.diagnostics() | self._hardware(),
         }
         self._published: object = None
+        self._published_s = 0.0  # in sample time
         self._publish_due_s = self._diagnostics_due_s = self._silence_ends_s = clock.now_s()
         self._diagnostics: dict[str, Any] = {}
         self._status: Message = {}
@@ -77,7 +77,7 @@ class MeasuringLoop:
 
     def _hear_button(self) -> None:
         if (ago_s := self._horn.pressed_ago_s()) is not None:
-            self._acknowledge(ago_s)
+            self._acknowledge(self._source.sample_time_s(ago_s))
         self._monitor.report("output_fault", bool(self._panel.faults))
 
     def _reading(self) -> Reading:
@@ -104,6 +104,7 @@ class MeasuringLoop:
         urgent, state = (guard.board.shown, guard.level, horn.sound), None
         if replies or urgent != self._published or now_s >= self._publish_due_s:
             self._published, self._publish_due_s = urgent, now_s + PUBLISH_S
+            self._published_s = guard.board.now_s
             # If the status fails, the last one goes instead: the reading must still reach the page.
             self._status = self._coordinator.boundary.run("status", self._gather_status) or self._status
             sounds = {"sound": horn.sound, "sounding": horn.sounding_id, "horn_rests": horn.rests}
@@ -127,12 +128,16 @@ class MeasuringLoop:
             "instruments_problem": self._instruments.problem,
         }
 
+    def _unpublished_s(self) -> float:
+        """A tap on the page cannot be an answer to what has come since the page was last told."""
+        return self._monitor.guard.board.now_s - self._published_s
+
     def _acknowledge(self, ago_s: float) -> None:
-        self._note_quieting("acknowledged", self._monitor.acknowledge(self._source.sample_time_s(ago_s)))
+        self._note_quieting("acknowledged", self._monitor.acknowledge(ago_s))
 
     def _silence(self) -> None:
         self._silence_ends_s = self._clock.now_s() + SILENCE_S
-        quieted = self._monitor.silence(*map(self._source.sample_time_s, (SILENCE_S, REACTION_S)))
+        quieted = self._monitor.silence(self._source.sample_time_s(SILENCE_S), self._unpublished_s())
         self._note_quieting("silenced", quieted)
 
     def _note_quieting(self, kind: str, alert_ids: tuple[str, ...]) -> None:

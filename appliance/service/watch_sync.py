@@ -105,6 +105,8 @@ class WatchSync:
                     return None
                 if key == "load":
                     value = {"sinkage_m": value["sinkage_m"], "is_fresh": value["fresh"]}
+                elif key == "departure":
+                    value = vars(Departure(**value))  # that release had no other field, so one is damage
                 elif key == "displacement_t":
                     value = {key: value}
                 content = json.dumps({"format": FORMAT, field or key: value}).encode()

@@ -1,22 +1,19 @@
 """The deck horn's rests, at mock pins, under an alarm that nobody answers."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
-from appliance.common.reading import Alert, AlertState, Level, Reading
+from appliance.common.reading import Level
+from appliance.guard.board import AlertBoard, Verdict
 from appliance.guard.panel import Panel
 from appliance.guard.signals import DeckHorn, Signaller
+from appliance.monitor.alerts import ALERTS
 from appliance.settings import Outputs
 from tests.support.pins import pins  # noqa: F401
 
 pytestmark = pytest.mark.quick
 
 LONGEST_S = Outputs().horn_longest_s
-HELD = Alert("held_heel", Level.ALARM, AlertState.ACTIVE)
-LOW_GM = Alert("low_gm", Level.WARNING, AlertState.ACTIVE)
-LYING_OVER = Reading(0.0, list_deg=-18.0, peak_port_deg=19.0, gm_m=0.3, alerts=(HELD, LOW_GM))
 
 
 def test_over_four_hours_the_horn_mostly_rests_but_never_for_long_and_the_buzzer_goes_on(pins):
@@ -38,21 +35,25 @@ def test_over_four_hours_the_horn_mostly_rests_but_never_for_long_and_the_buzzer
 @pytest.mark.parametrize(
     ("change", "comes_back"),
     [
-        ({"list_deg": -23.5}, True),
-        ({"peak_port_deg": 25.0}, True),
-        ({"gm_m": 0.24}, True),
-        ({"alerts": (HELD, replace(LOW_GM, priority=Level.ALARM))}, True),
-        ({"alerts": (HELD, LOW_GM, replace(LOW_GM, id="sensor_fault"))}, True),
-        ({"list_deg": -21.0, "gm_m": 0.27}, False),
-        ({"list_deg": -11.0, "gm_m": float("nan")}, False),
-        ({"alerts": (HELD, Alert("storage", Level.CAUTION, AlertState.ACTIVE))}, False),
+        (Verdict("held_heel", Level.ALARM, 23.5), True),
+        (Verdict("heel", Level.WARNING, 25), True),
+        (Verdict("low_gm", Level.WARNING, -0.24), True),
+        (Verdict("low_gm", Level.ALARM, -0.3), True),
+        (Verdict("sensor_fault", Level.WARNING), True),
+        (Verdict("held_heel", Level.ALARM, 21), False),
+        (Verdict("low_gm", Level.WARNING, -0.27), False),
+        (Verdict("held_heel", Level.WARNING, 11), False),
+        (Verdict("low_gm", Level.WARNING, float("nan")), False),
+        (Verdict("storage", Level.CAUTION), False),
     ],
 )
 def test_a_resting_horn_comes_back_for_what_is_new_or_worse(change, comes_back):
-    horn = DeckHorn()
-    assert [horn.rests(Level.ALARM, 1, now_s, 60) for now_s in (0, 61)] == [False, True]
-    changed = replace(LYING_OVER, **change)
-    rests = [horn.rests(Level.ALARM, changed, now_s, 60) for now_s in (62, 121, 123)]
+    horn, board = DeckHorn(), AlertBoard(ALERTS)
+    board.post(Verdict("held_heel", Level.ALARM, 18))
+    board.post(Verdict("low_gm", Level.WARNING, -0.3))
+    assert [horn.rests(Level.ALARM, board.calls, now_s, 60) for now_s in (0, 61)] == [False, True]
+    board.post(change)
+    rests = [horn.rests(Level.ALARM, board.calls, now_s, 60) for now_s in (62, 121, 123)]
     assert rests == [not comes_back, not comes_back, True]
 
 

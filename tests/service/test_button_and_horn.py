@@ -84,6 +84,7 @@ def test_a_reminder_is_unacknowledged_on_the_page_and_in_the_feeds(
     switch_on, data_dir, monkeypatch, heel_deg, priority
 ):
     published = []
+    monkeypatch.setattr(Instruments, "is_sending", True)
     monkeypatch.setattr(Instruments, "publish", lambda _, reading: published.append(reading))
 
     def asks_for_an_answer():

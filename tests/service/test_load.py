@@ -13,6 +13,7 @@ from appliance.common.reading import Band, Level
 from appliance.limit.standing import standing
 from appliance.limit.tables import open_book
 from appliance.limit.view import view
+from appliance.monitor.released import LoadState
 from appliance.monitor.state import WatchState
 from appliance.monitor.trips import Rest
 from appliance.settings import Settings, Vessel
@@ -71,7 +72,7 @@ def test_a_load_raises_the_limit_and_is_logged_kept_and_replayed(switch_on, tape
 
 
 def test_a_load_lapses_only_when_the_crew_have_had_her_in_harbour(switch_on, taped, monkeypatch):
-    monkeypatch.setattr("appliance.service.commands.stability.LEAVING_S", 5)
+    monkeypatch.setattr("appliance.limit.keeper.LEAVING_S", 5)
     store_state(taped, WatchState(rest=Rest(moving_min=3)))
     bench = switch_on(taped)
     bench.skip(2)
@@ -102,7 +103,8 @@ def test_a_booklet_wins_and_takes_a_load_and_the_estimate_stands_in_for_a_broken
     bench.skip(2)
     bench.ask("load", freeboard_m=0.42)
     assert bench.status["standing"]["source"] == "booklet"
-    assert bench.coordinator.monitor.gm_limit == LoadState(sinkage_m=pytest.approx(0.2))
+    limit = bench.coordinator.monitor.gm_limit
+    assert (limit.source, limit.estimate_m, limit.sinkage_m) == ("booklet", None, pytest.approx(0.2))
     (taped / "kn.csv").unlink()
     bench = switch_on(taped)
     bench.skip(2)

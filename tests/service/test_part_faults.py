@@ -48,7 +48,7 @@ def test_a_crash_every_second_shows_unknown_is_logged_once_and_leaves_the_heel_a
 ):
     (tmp_path / "crash").write_text(method)
     with aboard(tmp_path, data_dir) as service:
-        first = service.wait_until("reading", lambda each: each["unknown_reason"] == "estimator_fault")
+        first = wait_for_alerts(service, "box_fault")
         assert_heel_alarm_sounds(service, tmp_path)
         reading = service.wait_until("reading", lambda each: each["t_s"] > first["t_s"] + 2)
     assert (reading["stability"], reading["gm_m"], alerts(reading)["heel"]) == ("unknown", None, "alarm")

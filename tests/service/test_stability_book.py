@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from appliance.cli import analyze
+from appliance.common.clocks import MonotonicClock
 from appliance.common.messages import RefusedError
 from appliance.common.reading import Band
 from appliance.common.worker import Worker
@@ -71,7 +72,7 @@ def test_an_entry_sets_the_limit_survives_a_restart_and_lapses_with_the_trip(swi
 
 
 def test_an_entry_just_before_sailing_lasts_that_trip_and_no_longer(switch_on, booked, monkeypatch):
-    monkeypatch.setattr("appliance.service.commands.stability.LEAVING_S", 10)
+    monkeypatch.setattr("appliance.limit.keeper.LEAVING_S", 10)
     bench = switch_on(booked)
     bench.skip(2)
     bench.ask("displacement", draft_m=1.5)
@@ -85,7 +86,7 @@ def test_an_entry_just_before_sailing_lasts_that_trip_and_no_longer(switch_on, b
 
 
 def test_an_entry_at_sea_does_not_reach_the_next_trip(switch_on, booked, monkeypatch):
-    monkeypatch.setattr("appliance.service.commands.stability.LEAVING_S", 10)
+    monkeypatch.setattr("appliance.limit.keeper.LEAVING_S", 10)
     store_state(booked, WatchState(rest=Rest(moving_min=3)))
     bench = switch_on(booked)
     bench.skip(2)
@@ -138,7 +139,7 @@ def test_unreadable_tables_leave_the_vessel_files_limit_and_say_why(switch_on, b
 
 def test_the_heel_alarm_sounds_while_the_tables_hang(switch_on, booked, pins, monkeypatch):
     answered = threading.Event()
-    with closing(Worker()) as worker:
+    with closing(Worker(MonotonicClock())) as worker:
         monkeypatch.setattr(bench_module, "AtOnce", lambda: worker)
         monkeypatch.setattr("appliance.service.coordinator.read_tables", lambda _: answered.wait() and None)
         bench = switch_on(booked)

@@ -16,7 +16,7 @@ from appliance.settings import Limits
 from appliance.simulation.scenarios import Scenario
 from appliance.simulation.schedule import Schedule
 from appliance.simulation.voyage import Voyage
-from appliance.storage.logbook import checkpoint, frames
+from appliance.storage.logbook import frames
 from appliance.storage.logbook.clip_store import ClipStore, RestartPoint
 from appliance.storage.logbook.clips import open_clip
 from appliance.storage.logbook.packing import pack, unpack
@@ -78,7 +78,7 @@ def test_without_a_usable_checkpoint_the_replay_warms_up_and_says_so(voyage, mon
     box, path = voyage
     if which == "ring":
         (path,) = path.parents[1].glob("ring/*")
-    monkeypatch.setattr(checkpoint, "VERSION", checkpoint.VERSION + 1)
+    monkeypatch.setattr(frames, "CHECKPOINT_VERSION", frames.CHECKPOINT_VERSION + 1)
     clip = open_clip(path)
     readings = replay(clip)
     assert "warms up" in clip.notes[0]

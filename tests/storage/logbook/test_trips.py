@@ -21,9 +21,7 @@ pytestmark = pytest.mark.quick
 def test_a_restart_goes_on_with_the_trip_unless_the_monitor_begins_one(tmp_path):
     with RecorderRun(tmp_path) as box:
         box.read(5)
-        box.recorder.remember("harbour", {"marks": [0.5]})
     with RecorderRun(tmp_path) as box:
-        assert box.recorder.recall("harbour") == {"marks": [0.5]}
         box.read(2400, roll_deg=0.3)
         box.read(300)
     assert box.causes() == ["first_start"]
