@@ -1,5 +1,6 @@
 """Puts the web application together. docs/interfaces.md describes it."""
 
+import time
 from pathlib import Path
 
 from flask import Flask, Response, abort, jsonify, request
@@ -8,15 +9,14 @@ from werkzeug.exceptions import HTTPException
 
 from appliance.common.errors import InputError
 from appliance.common.language import languages, load_catalogue
-from appliance.common.messages import refusal
+from appliance.common.messages import LIFETIME_S, refusal
 from appliance.screen import kiosk_routes, logbook_routes, page_routes
 from appliance.screen.events import add_events
 from appliance.screen.guard import guarded
 from appliance.screen.loop_client import LoopClient, LoopSilentError
-from appliance.screen.phones import restrict_phones
+from appliance.screen.phones import LIVE_PATH, restrict_phones
 from appliance.screen.system import routes as system_routes
 from appliance.screen.system.files import FileTransfers
-from appliance.screen.watchers import limit_watchers
 
 REFUSAL_CODES = {
     "wrong_pin": 403,
@@ -43,7 +43,7 @@ def create_app(loop: LoopClient, data_dir: Path | None = None) -> Flask:
         app.register_blueprint(system_routes.blueprint(loop, files))
     add_events(app, loop)
     # Outermost, since Socket.IO's requests never reach Flask.
-    app.wsgi_app = guarded(limit_watchers(app.wsgi_app))  # type: ignore[method-assign, assignment]
+    app.wsgi_app = guarded(app.wsgi_app)  # type: ignore[method-assign, assignment]
     return app
 
 
@@ -71,6 +71,15 @@ def _add_api(app: Flask, loop: LoopClient) -> None:
     @app.get("/api/v1/<any(reading, status):part>")
     def state(part: str) -> Response:
         response = jsonify(loop.state()[part])
+        response.cache_control.no_store = True
+        return response
+
+    @app.get(LIVE_PATH)
+    def live() -> Response:
+        """What the page asks for while its socket fails. The age lets it blank as soon as it would have."""
+        state = loop.state()
+        age_s = time.monotonic() - (state["expires_s"] - LIFETIME_S)
+        response = jsonify(reading=state["reading"], status=state["status"], age_s=age_s)
         response.cache_control.no_store = True
         return response
 

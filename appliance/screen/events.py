@@ -8,11 +8,11 @@ from flask import Flask
 from flask_socketio import SocketIO, emit
 
 from appliance.common.messages import Message
+from appliance.screen.connection_limits import CONNECTION
 from appliance.screen.loop_client import LoopClient, LoopSilentError
-from appliance.screen.watchers import MOST_MESSAGE_BYTES, PING_S, SILENCE_S
+from appliance.screen.watchers import MOST_MESSAGE_BYTES, PING_S, SILENCE_S, Watchers, log
 
 STATUS_REPEAT_S = 0.7  # states come every 0.2 s or so, which makes this at least once a second
-PACKETS_IN_A_STATE = 2
 
 
 def add_events(app: Flask, loop: LoopClient) -> None:
@@ -25,7 +25,10 @@ def add_events(app: Flask, loop: LoopClient) -> None:
         max_http_buffer_size=MOST_MESSAGE_BYTES,
         ping_interval=PING_S,
         ping_timeout=SILENCE_S - PING_S,
+        logger=log,
+        engineio_logger=log,
     )
+    app.wsgi_app = watchers = Watchers(app.wsgi_app)  # type: ignore[method-assign]
     last_status: Message | None = None
     status_due_s = 0.0
     skipped: set[str] = set()
@@ -39,7 +42,7 @@ def add_events(app: Flask, loop: LoopClient) -> None:
 
     def broadcast(state: Message) -> None:
         nonlocal last_status, status_due_s, skipped
-        behind = _behind(socketio)
+        behind = _behind(socketio, watchers)
         caught_up, skipped = skipped - behind, behind
         if caught_up or state["status"] != last_status or time.monotonic() >= status_due_s:
             last_status, status_due_s = state["status"], time.monotonic() + STATUS_REPEAT_S
@@ -49,11 +52,12 @@ def add_events(app: Flask, loop: LoopClient) -> None:
     threading.Thread(target=loop.listen, args=(broadcast,), name="loop-link", daemon=True).start()
 
 
-def _behind(socketio: SocketIO) -> set[str]:
-    """The clients that still have a state waiting."""
-    sessions = socketio.server.eio.sockets
-    return {
-        client
-        for client, session_id in socketio.server.manager.get_participants("/", None)
-        if (session := sessions.get(session_id)) and session.queue.qsize() >= PACKETS_IN_A_STATE
-    }
+def _behind(socketio: SocketIO, watchers: Watchers) -> set[str]:
+    """The clients that cannot take a state just now."""
+    ready = watchers.waiting_sessions()
+    behind = set()
+    for client, session in socketio.server.manager.get_participants("/", None):
+        first_request = socketio.server.get_environ(client)  # still open, if it was for a WebSocket
+        if session not in ready and not (first_request and first_request[CONNECTION].keeps_up):
+            behind.add(client)
+    return behind

@@ -13,7 +13,7 @@ from werkzeug.exceptions import BadRequest, Forbidden, HTTPException, LengthRequ
 from werkzeug.wrappers import Response
 from werkzeug.wsgi import get_content_length
 
-from appliance.screen.connection_limits import ALLOW_TIME
+from appliance.screen.connection_limits import CONNECTION
 
 MOST_BODY_BYTES = 8192
 UPLOAD_PATH = "/page/system/upload/"
@@ -56,7 +56,7 @@ def guarded(app: WSGIApplication) -> WSGIApplication:
                 raise BadRequest("Use the box's address, or its own name.")
             _check_origin(environ, host)
             _take_body(environ)
-            environ[ALLOW_TIME](ANSWER_S)
+            environ[CONNECTION].allow(ANSWER_S)
             return app(environ, start)
         except HTTPException as error:
             answer = Response(

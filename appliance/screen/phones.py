@@ -11,6 +11,7 @@ from appliance.screen.client_address import is_phone
 from appliance.screen.loop_client import SLOW_COMMAND_S, LoopClient
 from appliance.screen.page_routes import json_body
 
+LIVE_PATH = "/page/live"  # it is answered from memory, and must not wait for another phone
 TURN_WAIT_S = 3.0
 MOST_DELAY_S = 5.0  # an Acknowledge held up for longer might quiet an alarm that its sender never saw
 
@@ -35,8 +36,8 @@ def restrict_phones(app: Flask, loop: LoopClient) -> None:
             loop.command("check_pin", {"pin": pin, "from_phone": True}, SLOW_COMMAND_S)
             if time.monotonic() - arrived_s > MOST_DELAY_S:
                 raise _busy()
-        elif request.path.startswith("/page/"):  # these cost the measuring loop or the card some work
-            take_turn(request.endpoint)
+        elif request.path.startswith("/page/") and request.path != LIVE_PATH:
+            take_turn(request.endpoint)  # these cost the measuring loop or the card some work
 
     app.teardown_request(end_turn)
 

@@ -1,27 +1,29 @@
-"""Limits on Socket.IO clients ("watchers"): how many, how fast they join, and how much they send."""
+"""Limits on Socket.IO clients ("watchers"): how many, how fast they join, and what they send."""
 
-import math
-import socket
+import errno
+import logging
+import re
 import threading
 import time
 from collections.abc import Iterable
-from contextlib import suppress
 from urllib.parse import parse_qs
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from werkzeug.exceptions import BadRequest, TooManyRequests
 
 from appliance.screen.client_address import is_phone
-from appliance.screen.connection_limits import ALLOW_TIME, hang_up
+from appliance.screen.connection_limits import CONNECTION, Connection
 
 MOST_WATCHERS = 64  # for local clients, and again for phones
 PING_S = 5
 SILENCE_S = 15  # two pings missed
 MOST_MESSAGE_BYTES = 4096
 RECEIVED_BYTES_PER_S = 20  # a watcher sends only answers to pings, of 7 bytes each
-SEND_BUFFER_BYTES = 8192  # small, as data in the kernel's buffer grows stale too
 # Each new session leaves a thread asleep until its first ping, even if it has gone by then.
 PHONE_JOINS_PER_S = 20
+# Close, pong, message, upgrade or binary. Engine.IO's thread never ends after a post of any other packet.
+POSTED_PACKETS = re.compile(rb"[1345b][^\x1e]*(\x1e[1345b][^\x1e]*)*")
+LOG_BURST, LOG_LINES_PER_S = 10, 1 / 60  # any client can cause a line, and the card must not fill
 
 
 class _TokenBucket:
@@ -44,54 +46,70 @@ class _TokenBucket:
             return True
 
 
-class _MeteredSocket:
-    """What the WebSocket library gets. Left alone, it would buffer any amount and wait for ever."""
-
-    def __init__(self, connection: socket.socket) -> None:
-        connection.settimeout(SILENCE_S)
-        connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SEND_BUFFER_BYTES)
-        self._connection = connection
-        self._received = _TokenBucket(MOST_MESSAGE_BYTES, RECEIVED_BYTES_PER_S)
-
-    def recv(self, most_bytes: int) -> bytes:
-        data = self._connection.recv(most_bytes)
-        return data if self._received.spend(len(data)) else b""
-
-    def send(self, data: bytes) -> None:
-        try:
-            self._connection.sendall(data)
-        except OSError:
-            self.close()  # the reader then ends the session
-
-    sendall = send
-
-    def close(self) -> None:
-        hang_up(self._connection)
+_log_lines = _TokenBucket(LOG_BURST, LOG_LINES_PER_S)
 
 
-def limit_watchers(app: WSGIApplication) -> WSGIApplication:
-    slots = {phone: threading.Semaphore(MOST_WATCHERS) for phone in (False, True)}
-    phone_joins = _TokenBucket(MOST_WATCHERS, PHONE_JOINS_PER_S)
+def _in_one_line(record: logging.LogRecord) -> bool:
+    """A packet that makes no sense raises errors of many kinds. Each is named, with no traceback."""
+    cause = f": {record.exc_info[1]!r}" if record.exc_info else ""
+    record.msg = f"Socket.IO: {record.getMessage()}{cause}"[:200].replace("\n", " ")
+    record.args = record.exc_info = None
+    return _log_lines.spend(1)
 
-    def serve(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+
+log = logging.getLogger(__name__)  # Socket.IO's and Engine.IO's too
+log.setLevel(logging.ERROR)
+log.addFilter(_in_one_line)
+
+
+class Watchers:
+    def __init__(self, app: WSGIApplication) -> None:
+        self._app = app
+        self._slots = {phone: threading.Semaphore(MOST_WATCHERS) for phone in (False, True)}
+        self._phone_joins = _TokenBucket(MOST_WATCHERS, PHONE_JOINS_PER_S)
+        self._waiting: dict[Connection, str] = {}
+
+    def waiting_sessions(self) -> set[str]:
+        """The ids of the sessions that began by polling, and have a request open that can take a state."""
+        return {session for connection, session in self._waiting.copy().items() if connection.keeps_up}
+
+    def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         if not environ["PATH_INFO"].startswith("/socket.io"):
-            return app(environ, start_response)
+            return self._app(environ, start_response)
+        query = parse_qs(environ["QUERY_STRING"])
+        if environ["REQUEST_METHOD"] == "GET" and "sid" in query:
+            self._waiting[environ[CONNECTION]] = query["sid"][0]
+        try:
+            if environ.get("HTTP_UPGRADE", "").lower() != "websocket":
+                return self._poll(environ, start_response)
+            upgrades = "upgrade" in map(str.strip, environ.get("HTTP_CONNECTION", "").lower().split(","))
+            if not upgrades or (environ["REQUEST_METHOD"], query.get("transport")) != ("GET", ["websocket"]):
+                raise BadRequest("A WebSocket needs a GET, with Connection: Upgrade and transport=websocket.")
+            return self._stream(environ, start_response)
+        finally:
+            self._waiting.pop(environ[CONNECTION], None)
+
+    def _poll(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        if is_phone(environ["REMOTE_ADDR"]):  # a session outlives its connections, so their limit is no bound
+            raise BadRequest("From the network, use Socket.IO's websocket transport.")
+        body = environ["wsgi.input"].getvalue()  # the guard has read it
+        if body and (len(body) > MOST_MESSAGE_BYTES or not POSTED_PACKETS.fullmatch(body)):
+            raise BadRequest(f"The body must be Engine.IO packets, of {MOST_MESSAGE_BYTES} bytes at most.")
+        return self._app(environ, start_response)
+
+    def _stream(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         phone = is_phone(environ["REMOTE_ADDR"])
-        transport = parse_qs(environ["QUERY_STRING"]).get("transport")
-        if transport != ["websocket"] or environ.get("HTTP_UPGRADE", "").lower() != "websocket":
-            if phone:  # a polling session outlives its connections, so their limit does not bound it
-                raise BadRequest("From the network, use Socket.IO's websocket transport.")
-            return app(environ, start_response)
-        if (phone and not phone_joins.spend(1)) or not slots[phone].acquire(blocking=False):
+        if (phone and not self._phone_joins.spend(1)) or not self._slots[phone].acquire(blocking=False):
             raise TooManyRequests("Too many are watching. Try again in a moment.")
         try:
-            environ[ALLOW_TIME](math.inf)
-            environ["gunicorn.socket"] = _MeteredSocket(environ["gunicorn.socket"])
+            environ[CONNECTION].stream(
+                SILENCE_S, _TokenBucket(MOST_MESSAGE_BYTES, RECEIVED_BYTES_PER_S).spend
+            )
             environ.pop("HTTP_SEC_WEBSOCKET_EXTENSIONS", None)  # compression would get round the meter
-            with suppress(ValueError, TypeError):  # a message that is no packet
-                return app(environ, start_response)
-            raise StopIteration  # tells Gunicorn that the connection is finished
+            return self._app(environ, start_response)
+        except Exception as error:
+            if not isinstance(error, StopIteration):  # the library's way to end one, and no fault
+                log.exception("A WebSocket was closed")
+            raise ConnectionResetError(errno.ECONNRESET, "No HTTP answer can follow.") from None
         finally:
-            slots[phone].release()
-
-    return serve
+            self._slots[phone].release()

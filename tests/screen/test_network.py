@@ -182,6 +182,27 @@ def test_what_is_too_large_or_makes_no_sense_is_refused(box):
                 hear_reading(watcher)
 
 
+def test_a_phone_cannot_pass_as_the_wheelhouse_or_as_a_proxy(box):
+    with connect(box, PHONE) as line:
+        line.sendall(b"PROXY TCP4 127.0.0.1 127.0.0.1 1 1\r\n")
+        line.sendall(b"POST /api/v1/silence HTTP/1.1\r\nHost: localhost\r\n\r\n")
+        assert line.recv(12) == b"HTTP/1.1 400"
+    assert ask(box, PHONE, "/missing/api/v1/status", SCRIPT_NAME="/missing").status == 404
+
+
+def test_phones_that_take_no_answer_do_not_hold_up_the_wheelhouse(box):
+    with ExitStack() as stack:
+        for _ in range(30):  # Gunicorn would wait 2 s on each, and serve nobody meanwhile
+            line = stack.enter_context(socket.socket())
+            line.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1)
+            line.setsockopt(socket.IPPROTO_TCP, socket.TCP_MAXSEG, 536)
+            line.bind(("127.0.0.30", 0))
+            line.connect((LOCAL, int(box.url.rpartition(":")[2])))
+            line.sendall(b"GET /static/vendor/uPlot.esm.js HTTP/1.1\r\nHost: localhost\r\n\r\n")
+        for _ in range(5):
+            assert ask(box, LOCAL, POSTS[0], {}).status == 200
+
+
 def test_the_wheelhouse_gets_in_when_phones_hold_every_slot(box):
     files = open_files(box)
     with ExitStack() as stack:

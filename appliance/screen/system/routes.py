@@ -13,7 +13,7 @@ from flask import Blueprint, Response, abort, request, send_file
 from appliance.common.errors import InputError
 from appliance.common.messages import Message, RefusedError, refusal
 from appliance.screen.client_address import is_phone
-from appliance.screen.connection_limits import ALLOW_TIME
+from appliance.screen.connection_limits import CONNECTION
 from appliance.screen.guard import REPORT_HEADERS
 from appliance.screen.loop_client import SLOW_COMMAND_S, LoopClient
 from appliance.screen.page_routes import json_body
@@ -180,7 +180,7 @@ def _add_saving(routes: Blueprint, files: FileTransfers, jobs: Jobs) -> None:
     @routes.get("/files/<ticket>")
     def download(ticket: str) -> Response:
         wanted = links.find(ticket)
-        request.environ[ALLOW_TIME](2 * ARCHIVE_S)
+        request.environ[CONNECTION].allow(2 * ARCHIVE_S)
         name = files.full_name(wanted)
         response = send_file(
             files.make(wanted, is_phone(request.remote_addr)), download_name=name, as_attachment=True
@@ -219,7 +219,7 @@ def _add_restoring(routes: Blueprint, loop: LoopClient, files: FileTransfers, jo
     def upload(ticket: str) -> Message:
         uploads.find(ticket)
         end_turn()
-        request.environ[ALLOW_TIME](2 * ARCHIVE_S)
+        request.environ[CONNECTION].allow(2 * ARCHIVE_S)
 
         def work() -> Message:
             with files.receiving(request.stream, request.content_length or 0) as backup:
@@ -238,7 +238,7 @@ def _addresses(path: str) -> list[Message]:
     """The box's address on each of its networks, with a QR code for `path` there."""
     import ifaddr  # like segno, only when asked for: the service has little memory to spare
 
-    port = request.environ["gunicorn.socket"].getsockname()[1]
+    port = request.environ["SERVER_PORT"]
     own = [str(each.ip) for adapter in ifaddr.get_adapters() for each in adapter.ips if each.is_IPv4]
     urls = [f"http://{address}:{port}" for address in own if not address.startswith("127.")]
     return [{"url": url, "qr": _qr(url + path)} for url in urls]
