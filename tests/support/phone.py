@@ -5,6 +5,7 @@ import socket
 import socketserver
 import threading
 from contextlib import contextmanager, suppress
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 from tests.support.service import PATIENCE_S
@@ -18,21 +19,36 @@ def connect(box, source):
 
 
 @contextmanager
-def phone_url(box):
-    """A browser cannot choose its address, so this relays its connections from a phone's."""
+def relayed(box, source=LOCAL, fault=None):
+    """A line to the box whose WebSockets have a `fault`, which may change: "cut", "silent" or None."""
+    line = SimpleNamespace(fault=fault, asked=0)  # `asked` counts the readings fetched by HTTP
 
     class Relay(socketserver.BaseRequestHandler):
         def handle(self):
-            with suppress(OSError), connect(box, PHONE) as onward:
-                other = {self.request: onward, onward: self.request}
+            with suppress(OSError), connect(box, source) as onward:
+                other, is_socket = {self.request: onward, onward: self.request}, False
                 while data := (ready := select.select(list(other), [], [])[0][0]).recv(65536):
-                    other[ready].sendall(data)
+                    is_socket |= data.startswith(b"GET /socket.io/")
+                    line.asked += data.startswith(b"GET /page/live ")
+                    if is_socket and line.fault == "cut":
+                        return
+                    if not (is_socket and line.fault == "silent"):
+                        other[ready].sendall(data)
 
     with socketserver.ThreadingTCPServer((LOCAL, 0), Relay) as relay:
         relay.daemon_threads = True
         relay.socket.listen(64)
+        line.port = relay.server_address[1]
+        line.url = f"http://{LOCAL}:{line.port}"
         threading.Thread(target=relay.serve_forever, args=(0.05,)).start()
         try:
-            yield f"http://{LOCAL}:{relay.server_address[1]}"
+            yield line
         finally:
             relay.shutdown()
+
+
+@contextmanager
+def phone_url(box):
+    """A browser cannot choose its address, so this relays its connections from a phone's."""
+    with relayed(box, PHONE) as line:
+        yield line.url

@@ -3,6 +3,9 @@ import { io } from "../vendor/socket.io.esm.min.js";
 
 const CHECK_MS = 100;
 const STALE_MS = 3000 - 2 * CHECK_MS; // blank within 3 s, even if a check comes late
+const QUIET_MS = 1000; // five readings missed, and still time to ask before the page blanks
+const ASK_MS = 400;
+const REJOIN_MS = 2000;
 const REQUEST_TIMEOUT_MS = 6000;
 const RETRY_MS = 3000;
 /** @type {Reading} */
@@ -35,22 +38,50 @@ function publish(change) {
   }
 }
 
+/**
+ * @param {Reading} reading
+ * @param {number} madeAtMs by performance.now(), since the Pi's wall clock jumps
+ */
+function hear(reading, madeAtMs) {
+  heardAtMs = madeAtMs;
+  // A recording that has ended keeps its last estimates on show, but no verdict and no heel.
+  const ended = live.status?.source.ended;
+  publish({ reading: ended ? { ...reading, ...NO_READING, heel_deg: null } : reading, fresh: true });
+}
+
+// Readings come by the socket, and by plain HTTP whenever the socket is quiet. Commands always go by HTTP.
 export function connect() {
   const socket = io({
     transports: ["websocket"],
     reconnectionDelay: 500,
-    reconnectionDelayMax: 2000,
+    reconnectionDelayMax: REJOIN_MS,
+    timeout: REQUEST_TIMEOUT_MS,
   });
+  let joinedAtMs = 0;
+  let socketAtMs = performance.now();
+  socket.on("connect", () => (joinedAtMs = performance.now()));
   socket.on("status", (status) => publish({ status }));
   socket.on("reading", (reading) => {
-    heardAtMs = performance.now(); // the Pi's wall clock jumps
-    // A recording that has ended keeps its last estimates on show, but no verdict and no heel.
-    const ended = live.status?.source.ended;
-    publish({ reading: ended ? { ...reading, ...NO_READING, heel_deg: null } : reading, fresh: true });
+    socketAtMs = performance.now();
+    hear(reading, socketAtMs);
   });
   socket.on("disconnect", () => {
-    if (!socket.active) socket.connect(); // Socket.IO gives up when it was the server that hung up
+    if (!socket.active) setTimeout(() => socket.connect(), REJOIN_MS); // Socket.IO gives up after a hang-up
   });
+
+  // No request waits for the one before, so one that is lost leaves no gap.
+  async function askByHttp() {
+    const askedAtMs = performance.now();
+    const { ok, data } = await exchange("/page/live", undefined, STALE_MS);
+    const madeAtMs = askedAtMs - 1000 * data.age_s; // at the earliest
+    if (!ok || !(madeAtMs > heardAtMs) || performance.now() - madeAtMs > STALE_MS) return;
+    // This socket has missed readings. If it woke, it would bring those old ones.
+    if (socket.connected && madeAtMs - Math.max(joinedAtMs, socketAtMs) > QUIET_MS) socket.disconnect();
+    publish({ status: data.status });
+    hear(data.reading, madeAtMs);
+  }
+  setInterval(() => performance.now() - socketAtMs > QUIET_MS && askByHttp(), ASK_MS);
+
   setInterval(() => {
     if (live.fresh && performance.now() - heardAtMs > STALE_MS) publish({ reading: NO_READING, fresh: false });
   }, CHECK_MS);
@@ -61,14 +92,14 @@ export function connect() {
  * @param {string} path
  * @param {object} [body]
  */
-export async function exchange(path, body) {
+export async function exchange(path, body, timeoutMs = REQUEST_TIMEOUT_MS) {
   const post = body && {
     method: "POST",
     headers: { "Content-Type": "application/json" },
     body: JSON.stringify(body),
   };
   const giveUp = new AbortController();
-  const timer = setTimeout(() => giveUp.abort(), REQUEST_TIMEOUT_MS);
+  const timer = setTimeout(() => giveUp.abort(), timeoutMs);
   try {
     const response = await fetch(path, { ...post, cache: "no-store", signal: giveUp.signal });
     const data = await response.json().catch(() => null);

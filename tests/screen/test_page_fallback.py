@@ -1,0 +1,69 @@
+"""The page when its socket fails, in Chromium on the real server."""
+
+from dataclasses import replace
+
+import pytest
+from playwright.sync_api import expect
+
+from appliance.common.reading import Level
+from tests.support.browser import browser, open_page, page  # noqa: F401
+from tests.support.phone import LOCAL, PHONE, relayed
+from tests.support.scripted_loop import SOUND_BOAT, TEXT, alerting, loop, running_loop  # noqa: F401
+from tests.support.service import wait_for
+
+NOTE_CHANGES = """async () => {
+  window.changes = [];
+  (await import("/static/core/live.js")).subscribe(({ fresh }) => {
+    if (fresh !== changes.at(-1)) changes.push(fresh);
+  });
+}"""
+
+
+def is_on_its_socket(page, line):
+    asked = line.asked
+    page.wait_for_timeout(1200)
+    return line.asked == asked
+
+
+@pytest.mark.parametrize("fault", ["cut", "silent"])
+def test_with_no_socket_from_the_start_it_shows_an_alarm_and_takes_a_command(page, loop, fault):
+    with relayed(loop.client, fault=fault) as line:
+        page.goto(line.url)
+        expect(page.locator("#gm")).to_have_text("0.70")
+        expect(page.locator("#vessel")).to_have_text("Example")
+        loop.reading = alerting(Level.ALARM, "low_gm")
+        expect(page.locator("body")).to_have_attribute("data-level", "alarm")
+        page.tap("#acknowledge")
+        wait_for(lambda: loop.commands == ["acknowledge"])
+        page.close()
+
+
+@pytest.mark.parametrize(("fault", "source"), [("cut", LOCAL), ("silent", PHONE)])
+def test_a_socket_that_fails_goes_unseen_and_is_taken_up_again(page, loop, fault, source):
+    with relayed(loop.client, source) as line:
+        page.goto(line.url)
+        expect(page.locator("#gm")).to_have_text("0.70")
+        wait_for(lambda: is_on_its_socket(page, line))
+        page.evaluate(NOTE_CHANGES)
+        line.fault, line.asked = fault, 0
+        wait_for(lambda: line.asked > 7)  # longer than the page waits before it blanks
+        loop.reading = replace(SOUND_BOAT, gm_m=0.66)
+        expect(page.locator("#gm")).to_have_text("0.66")
+        line.fault = None
+        wait_for(lambda: is_on_its_socket(page, line))
+        loop.reading = SOUND_BOAT
+        expect(page.locator("#gm")).to_have_text("0.70")
+        assert page.evaluate("changes") == [True]
+        page.close()
+
+
+def test_an_old_reading_by_http_does_not_pass_as_fresh(page, loop):
+    state = loop.client.request("GET", "/page/live").json()
+    assert 0 <= state["age_s"] < 2
+    with relayed(loop.client, fault="cut") as line:
+        page.goto(line.url)
+        expect(page.locator("#gm")).to_have_text("0.70")
+        page.route("**/page/live", lambda route: route.fulfill(json=state | {"age_s": 2.9}))
+        expect(page.locator("#message-title")).to_have_text(TEXT["unknown.no_data.title"])
+        expect(page.locator("#gm")).to_have_text("–")
+        page.close()
