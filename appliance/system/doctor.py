@@ -22,6 +22,7 @@ from appliance.settings.vessel_file import FILE_NAME, load_settings
 from appliance.storage.folder_reader import why_not_kept
 from appliance.system.kiosk.browser import require_programs
 from appliance.system.kiosk.client import ask, heartbeat_age_s
+from appliance.system.kiosk.page_check import fresh_reading
 from appliance.system.kiosk.supervisor import SILENCE_S
 from appliance.system.supply import Supply
 
@@ -54,6 +55,7 @@ def examine(data_dir: Path, port: int) -> Iterator[Finding]:
         "storage": partial(check_storage, data_dir),
         "power": partial(check_power, Supply()),
         "service": partial(check_service, port),
+        "page": partial(check_page, port),
         "browser": partial(check_browser, port),
     }
     for name, check in checks.items():
@@ -166,6 +168,18 @@ def check_service(port: int) -> str:
     if faults := sorted({alert["id"] for alert in alerts} & {"sensor_fault", "output_fault", "storage"}):
         raise CheckError(f"It reports {', '.join(faults)}. 'journalctl -u keelwatch' gives the cause.")
     return "It runs, with no fault of the sensor, pins or storage."
+
+
+def check_page(port: int) -> str:
+    transport, _ = fresh_reading(port)
+    if transport == "none":
+        raise CheckError("The page gets no fresh reading, by its socket or by HTTP. Mend the service first.")
+    if transport == "http":
+        raise CheckError(
+            "The page's socket gives no readings. The screen goes on by HTTP, a little slower, but other "
+            "Socket.IO clients get nothing. Read 'journalctl -u keelwatch', and run 'sudo scripts/install'."
+        )
+    return "Fresh readings come by the page's socket."
 
 
 def check_browser(port: int) -> str:

@@ -6,8 +6,9 @@ UNIT_DIR=/etc/systemd/system
 SOCKET_UNIT=keelwatch-system.socket
 UNITS=(keelwatch.service keelwatch-kiosk.service "$SOCKET_UNIT" keelwatch-system@.service)
 TRIAL_S=15 # longer than the unit's WatchdogSec, so that a loop that never turns is found out
-PAGE_URL=http://127.0.0.1:8080/ # the port is the unit's
+PAGE_PORT=8080 # the unit's
 PAGE_TRIES=10
+READING_TRIES=3
 
 release="$PREFIX/releases/$(date -u +%Y%m%dT%H%M%S)-$$"
 previous="$(readlink "$PREFIX/venv" || true)"
@@ -108,9 +109,16 @@ stays_up() {
 }
 
 # The service outlives its web process, so staying up says nothing of the page.
+# A page that lives on HTTP alone is kept: the earlier version's may not live at all.
 serves_page() {
     run curl --silent --fail --noproxy '*' --output /dev/null --max-time 10 \
-        --retry "$PAGE_TRIES" --retry-delay 3 --retry-all-errors "$PAGE_URL"
+        --retry "$PAGE_TRIES" --retry-delay 3 --retry-all-errors "http://127.0.0.1:$PAGE_PORT/" || return
+    if $dry_run; then return; fi
+    case "$(as_keelwatch python -m appliance.system.kiosk.page_check "$PAGE_PORT" "$READING_TRIES")" in
+    socket) ;;
+    http) warn "The page's socket fails, so it gets its readings by HTTP. See: journalctl -u keelwatch" ;;
+    *) return 1 ;;
+    esac
 }
 
 abandon_release() {

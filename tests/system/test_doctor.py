@@ -110,7 +110,7 @@ def test_the_command_goes_through_every_check_and_changes_nothing(data_dir):
     (data_dir / "vessel.toml").write_text("[vessel]\nbeam_m = wide\n")
     result = CliRunner().invoke(main, ["doctor", "--data", str(data_dir), "--port", str(free_port())])
     assert result.exit_code == 1
-    for name in ("settings", "service"):
+    for name in ("settings", "service", "page"):
         assert f"FAILED   {name}" in result.output
     for name in ("bus", "chip", "pins", "storage", "power", "browser"):
         assert f" {name} " in result.output

@@ -21,6 +21,10 @@ def install(*options):
 def run_parts(tmp_path, plant_program):
     plant_program("sync", "")
     plant_program("curl", "! grep -qs new units/keelwatch.service || [ ! -e no-page ]")
+    plant_program(
+        "runuser",
+        "if grep -qs new units/keelwatch.service && [ -e stale ]; then echo none; else echo socket; fi",
+    )
     (tmp_path / "units").mkdir()
 
     def run(commands):
@@ -72,6 +76,7 @@ def test_the_boot_files_are_changed_once_and_keep_what_they_had(tmp_path, run_pa
         pytest.param('[ "$1" != restart ]', "old", id="does not start"),
         pytest.param("echo $$", "old", id="keeps restarting"),
         pytest.param("touch no-page; echo 7", "old", id="serves no page"),
+        pytest.param("touch stale; echo 7", "old", id="gives no fresh reading"),
     ],
 )
 def test_an_upgrade_stays_only_if_the_service_does(tmp_path, plant_program, run_parts, new_version, kept):
