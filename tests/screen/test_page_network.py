@@ -20,6 +20,7 @@ BOAT = {"vessel.name": "Ría", "vessel.length_m": 12, "vessel.beam_m": 4.4, "ves
 def box(tmp_path_factory):
     folder = tmp_path_factory.mktemp("phone")
     with keelwatch_run(folder, "--data", folder) as running:  # no sensor, so an alert is active
+        running.wait_for_folder()
         running.wait_until("reading", lambda reading: reading["alerts"])
         assert running.post("/page/settings", json.dumps({"changes": BOAT})).ok
         yield running

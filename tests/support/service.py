@@ -69,6 +69,14 @@ class Client:
         """The reading or the status, once there is one."""
         return self.wait_until(part, lambda _: True)
 
+    def wait_for_folder(self):
+        """The status, once a box on the real sensor has read its folder.
+
+        If the card takes over a second, the box first serves with no folder, and then restarts its server.
+        """
+        self.wait_until("reading", lambda now: all(each["id"] != "settings_lost" for each in now["alerts"]))
+        return self.get("status")
+
     def wait_until(self, part, condition):
         def attempt():
             with suppress(requests.ConnectionError):

@@ -41,7 +41,7 @@ def listens(address, port):
 @pytest.mark.quick
 def test_sticks_that_cannot_be_used_are_named_and_nothing_passes_without_the_pin(system, tmp_path, data_dir):
     with keelwatch_run(tmp_path, "--data", data_dir, **system.environment) as box:
-        box.get("status")
+        box.wait_for_folder()
         system.plug("sdz", mounted_at="/boot/firmware")  # a Pi that boots from USB
         assert ask(box, "save", kind="backup")["reason"] == "no_stick"
         system.plug(kind="ext4")
@@ -77,7 +77,7 @@ def test_a_new_card_takes_settings_wiring_and_logbook_from_a_stick(system, tmp_p
         file.write("[outputs]\nhorn_pin = 25\n")
     system.plug()
     with keelwatch_run(tmp_path, "--data", data_dir, **system.environment) as box:
-        box.get("status")
+        box.wait_for_folder()
         change(box, limits__heel_alarm_deg=31)
         wait_for(lambda: '"settings"' in box.request("GET", "/page/trips/1/events").text)
         name = ask(box, "save", kind="backup")["name"]
@@ -88,16 +88,17 @@ def test_a_new_card_takes_settings_wiring_and_logbook_from_a_stick(system, tmp_p
 
     new_card = tmp_path / "new"
     with keelwatch_run(tmp_path, "--data", new_card, **system.environment) as box:
-        assert box.get("status")["setup"]["needed"]
+        assert box.wait_for_folder()["setup"]["needed"]
+        starts = box.log().count("The page is at")
         assert [each["name"] for each in ask(box, "backups")["backups"]] == [name]
         opened = ask(box, "open-backup", name=name)
         assert (opened["vessel"]["name"], opened["trips"]) == ("Example", 1)
         assert ask(box, "restore", id=opened["id"], logbook=True)["wiring"] == "restored"
-        wait_for(lambda: box.log().count("The page is at") == 2)  # it has opened the backup's pins
+        wait_for(lambda: box.log().count("The page is at") > starts)  # it has opened the backup's pins
         assert box.get("status")["limits"]["heel_alarm_deg"] == 31
     assert load_settings(new_card).outputs.horn_pin == 25
     with keelwatch_run(tmp_path, "--data", new_card) as box:
-        box.get("status")
+        box.wait_for_folder()
         assert "heel_alarm_deg" in box.request("GET", "/page/trips/1/events").text
     assert (new_card / "logbook-before-restore-1/logbook.sqlite").exists()
 
@@ -108,7 +109,7 @@ def test_phones_and_feeds_are_switched_with_no_restart(tmp_path, data_dir):
     with (data_dir / "vessel.toml").open("a") as file:
         file.write(f"[nmea]\nip_port = {feed_port}\n")
     with keelwatch_run(tmp_path, "--data", data_dir, port=port) as box:
-        box.get("status")
+        box.wait_for_folder()
         for is_on in (True, False):
             assert (listens("127.0.0.2", port), listens("127.0.0.1", feed_port)) == (not is_on, not is_on)
             starts = box.log().count("The page is at")
