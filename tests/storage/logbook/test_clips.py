@@ -114,13 +114,15 @@ def rewritten(path, folder, saved=None, **changes):
     return folder / "copy"
 
 
-@pytest.mark.parametrize("fault", ["flipped bit", "last key lost", "pickle"])
+@pytest.mark.parametrize("fault", ["flipped bit", "wrong kind", "pickle"])
 def test_a_damaged_or_foreign_checkpoint_leaves_no_trace_in_the_replay(voyage, tmp_path, fault):
     with voyage[1].open("rb") as file:
         content = list(frames.read_frames(file))[1][1]
+    if fault == "wrong kind":
+        content = content.replace(b'"_since_s":', b'"_since_s":"","later":')
     if fault == "pickle":
         content = pickle.dumps({"_now_s": 1.0})
-    saved = bytearray(frames.frame(frames.FrameKind.CHECKPOINT, content.replace(b'"reported"', b'"other"')))
+    saved = bytearray(frames.frame(frames.FrameKind.CHECKPOINT, content))
     saved[len(saved) // 2] ^= fault == "flipped bit"
     clip = open_clip(rewritten(voyage[1], tmp_path, saved))
     assert clip.notes[0].startswith("The clip's checkpoint cannot be used: the replay warms up")
