@@ -56,3 +56,9 @@ prepare_browser() {
     [ -n "$(fc-list :lang=ja 2>/dev/null)" ] || missing+=(fontconfig fonts-noto-cjk)
     [ ${#missing[@]} = 0 ] || apt_install "${missing[@]}"
 }
+
+# The system pages are tested against fake services, on a bus of their own.
+prepare_fake_services() {
+    command -v dbus-daemon >/dev/null || apt_install dbus-daemon
+    [ -d /usr/share/zoneinfo/Asia ] || apt_install tzdata
+}

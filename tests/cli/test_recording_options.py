@@ -6,6 +6,7 @@ from appliance.cli.recording_options import with_progress
 from appliance.sensor.recordings import open_recording
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("is_terminal", [True, False])
 def test_progress_shows_only_on_a_terminal_and_leaves_the_output_alone(
     tmp_path, capsys, monkeypatch, is_terminal

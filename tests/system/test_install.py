@@ -51,6 +51,16 @@ def test_a_dry_run_changes_nothing(tmp_path, plant_program, options):
     assert not any("rm " in line and "/var/lib" in line for line in result.stdout.splitlines())
 
 
+def test_pip_fetches_nothing_that_is_not_locked():
+    commands = [set(line.split()) for line in install().stdout.splitlines() if "/bin/pip " in line]
+    assert any(str(SCRIPTS / "locks/run.txt") in words for words in commands)
+    for words in commands:
+        assert {"--require-hashes", "--only-binary"} <= words or {
+            "--no-index",
+            "--no-build-isolation",
+        } <= words
+
+
 def test_a_mistyped_option_stops_it():
     result = install("--uninstal")
     assert (result.returncode, result.stdout) == (1, "")
