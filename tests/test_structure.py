@@ -2,6 +2,8 @@
 
 import ast
 import re
+import subprocess
+import sys
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -26,7 +28,7 @@ def package_of(module):
     return module.with_suffix("").parts[1]
 
 
-def packages_imported_by(module):
+def imported_by(module):
     """Imports inside functions count too."""
     names = []
     for node in ast.walk(ast.parse((ROOT / module).read_bytes())):
@@ -35,7 +37,11 @@ def packages_imported_by(module):
         elif isinstance(node, ast.ImportFrom):
             source = resolve_name("." * node.level + (node.module or ""), ".".join(module.parent.parts))
             names += [f"{source}.{alias.name}" for alias in node.names]
-    return {name.split(".")[1] for name in names if name.startswith("appliance.")}
+    return names
+
+
+def packages_imported_by(module):
+    return {name.split(".")[1] for name in imported_by(module) if name.startswith("appliance.")}
 
 
 def prose(page):
@@ -67,6 +73,30 @@ def test_imports_flow_one_way():
         if order.index(imported) > order.index(package_of(module))
     ]
     assert not against_the_flow
+
+
+def test_the_guard_is_short_and_imports_only_the_sensor_numpy_and_the_pins():
+    names = {name for module in MODULES if package_of(module) == "guard" for name in imported_by(module)}
+    roots = {name.removeprefix("appliance.").split(".")[0] for name in names} - sys.stdlib_module_names
+    assert roots == {"common", "sensor", "guard", "numpy", "gpiozero"}
+    assert len((ROOT / "appliance/guard/guard.py").read_bytes().splitlines()) < 200
+
+
+def loaded_by(module):
+    program = f"import sys, {module}; print(*sys.modules)"
+    return subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True).split()
+
+
+def test_nothing_else_comes_with_the_guard():
+    loaded = loaded_by("appliance.guard.horn")
+    ours = {name.split(".")[1] for name in loaded if name.startswith("appliance.")}
+    assert ours == {"earlier_names", "common", "sensor", "guard"}
+    assert not {"pydantic", "scipy", "sqlite3", "flask"} & set(loaded)
+
+
+def test_a_box_at_sea_loads_neither_the_desk_nor_the_booklet_reader():
+    absent = ("appliance.desk", "appliance.simulation", "appliance.stability.booklet.reading")
+    assert not [name for name in loaded_by("appliance.cli.run") if name.startswith(absent)]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -4,17 +4,16 @@ import math
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from appliance.common.arrays import Array
 from appliance.common.errors import InputError
 from appliance.settings import HIGHEST_GM_LIMIT_M, Vessel
+from appliance.stability.booklet import Booklet, box_booklet
 from appliance.stability.criteria import Limit, Rules, limiting_kg
-
-if TYPE_CHECKING:
-    from appliance.stability.booklet import Booklet
+from appliance.stability.hull import typical_limit, typical_tables
+from appliance.stability.loading import load_condition, work_out
 
 LOADING_FILE = "loading.toml"
 DRAFTS = 13  # from her usual draft until her deck is at the waterline
@@ -24,7 +23,7 @@ STEPS = 40  # besides the table's own rows, since the limit is not straight betw
 
 @dataclass(frozen=True)
 class FolderTables:
-    booklet: "Booklet"
+    booklet: Booklet
     range_t: tuple[float, float]
     calculated_gm_m: float | None = None
     loading_problem: str | None = None
@@ -95,9 +94,7 @@ def read_tables(data_dir: Path) -> FolderTables | None:
         missing = "hydrostatics" if kn else "kn"
         raise InputError(f"{kn or hydrostatics} needs {missing}.csv or {missing}.xlsx beside it.")
 
-    # Most boats have no tables, and need not hold their readers in memory.
-    from appliance.stability.booklet import read_booklet
-    from appliance.stability.loading import load_condition, work_out
+    from appliance.stability.booklet import read_booklet  # only now is the reader loaded
 
     booklet = read_booklet(kn, hydrostatics)
     if not os.path.lexists(data_dir / LOADING_FILE):
@@ -110,8 +107,6 @@ def read_tables(data_dir: Path) -> FolderTables | None:
 
 
 def box_tables(length_m: float, beam_m: float, depth_m: float, range_t: tuple[float, float]) -> FolderTables:
-    from appliance.stability.booklet import box_booklet
-
     return FolderTables(box_booklet(length_m, beam_m, depth_m), range_t)
 
 
@@ -146,9 +141,6 @@ def folders_book(vessel: Vessel, data_dir: Path) -> tuple[LimitTable | None, str
 
 
 def _estimated_book(vessel: Vessel) -> LimitTable:
-    # Imported late: a boat with a booklet does not need it.
-    from appliance.stability.hull import typical_limit, typical_tables
-
     booklet = typical_tables(vessel)
     rows_t = booklet.displacements_t()
     rows_m = np.array([booklet.hydrostatics.at(each).draft_m for each in rows_t])

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from appliance.common.constants import GRAVITY_MS2
-from appliance.desk.stabiliser.model import Rig, upright_law
 from appliance.simulation.boat import Boat
+from appliance.simulation.pendulum_model import Rig, upright_law
 
 # (her roll acceleration without it, slope, apparent weight, heel, its rate, swing, its rate) -> accelerations
 Coupling = Callable[[float, float, float, float, float, float, float], tuple[float, float]]

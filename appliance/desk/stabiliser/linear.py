@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.desk.stabiliser import model
-from appliance.desk.stabiliser.model import Law, Rig
+from appliance.simulation import pendulum_model as model
+from appliance.simulation.pendulum_model import Law, Rig
 
 Poles = NDArray[np.complex128]
 

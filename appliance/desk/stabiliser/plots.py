@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from appliance.desk.reports.figures import BLUE, INK, MUTED, save_figure, styled_figure
 from appliance.desk.stabiliser import linear, statics, words
 from appliance.desk.stabiliser.linear import Locus
-from appliance.desk.stabiliser.model import Rig
 from appliance.desk.stabiliser.response import Trial
 from appliance.desk.stabiliser.seven_dof import Response
 from appliance.desk.stabiliser.sizing import Smallest
 from appliance.desk.stabiliser.study import Study
+from appliance.simulation.pendulum_model import Rig
 
 COLOURS = (BLUE, "#c4620a", "#008b8b", "#7b3294")
 ROW_IN, MARGIN_IN, LINE_IN = 2.15, 0.5, 0.15

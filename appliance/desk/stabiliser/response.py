@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 
 from appliance.common.arrays import Array
 from appliance.desk.stabiliser import linear, model
-from appliance.desk.stabiliser.model import Law, Rig
+from appliance.simulation.pendulum_model import Law, Rig
 
 Outcome = Literal["settles", "unsettled", "lost"]
 

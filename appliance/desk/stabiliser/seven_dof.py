@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from appliance.common.arrays import Array
-from appliance.desk.stabiliser.model import (
+from appliance.simulation.pendulum_model import (
     Law,
     Rig,
     balancing_torque_nm,
@@ -20,7 +20,7 @@ from appliance.desk.stabiliser.model import (
     righting_lever_m,
     upright_law,
 )
-from appliance.desk.stabiliser.model import energy_j as roll_energy_j
+from appliance.simulation.pendulum_model import energy_j as roll_energy_j
 
 WATER_KG_M3 = 998.0  # appendix B
 LENGTH_OVER_BEAM = 3.0  # a small fishing boat's

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from appliance.common.arrays import Array
-from appliance.desk.stabiliser import model
-from appliance.desk.stabiliser.model import Rig
+from appliance.simulation import pendulum_model as model
+from appliance.simulation.pendulum_model import Rig
 
 CURVE_POINTS = 121
 PAST_LOLL = 1.5  # far enough to show the walls of both energy wells

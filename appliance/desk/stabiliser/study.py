@@ -7,9 +7,9 @@ import numpy as np
 
 from appliance.desk.stabiliser import linear, model, response, seven_dof, statics
 from appliance.desk.stabiliser.linear import Bandwidth, Locus, Poles
-from appliance.desk.stabiliser.model import Rig
 from appliance.desk.stabiliser.response import Trial
 from appliance.desk.stabiliser.sizing import Sizing
+from appliance.simulation.pendulum_model import Rig
 
 FORMAT = 1
 

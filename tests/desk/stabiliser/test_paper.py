@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from appliance.desk.stabiliser import linear, model, statics
-from appliance.desk.stabiliser.model import PAPER_EXAMPLE as RIG
 from appliance.desk.stabiliser.response import release
+from appliance.simulation.pendulum_model import PAPER_EXAMPLE as RIG
 
 pytestmark = pytest.mark.quick
 

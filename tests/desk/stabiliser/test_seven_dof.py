@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from appliance.desk.stabiliser.model import PAPER_EXAMPLE, energy_j, rates, upright_law
 from appliance.desk.stabiliser.seven_dof import ROLL, SWING, follow, hull_for, mass_matrix, respond
+from appliance.simulation.pendulum_model import PAPER_EXAMPLE, energy_j, rates, upright_law
 
 RIG = replace(PAPER_EXAMPLE, offset_m=0.01)  # so that the arm and the pivot's height cannot be confused
 TUMBLING = np.array([0, 0, 0.004, 0.3, 0.1, 0.5, -0.4, 0.1, -0.05, 0.03, 0.5, -0.4, 0.6, 1.0])

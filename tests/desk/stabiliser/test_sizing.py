@@ -5,10 +5,10 @@ from pytest import approx
 
 from appliance.calibration import Calibration
 from appliance.calibration.known_boat import KnownBoat
-from appliance.desk.stabiliser import model
 from appliance.desk.stabiliser.sizing import LollingBoat, recovery, size
 from appliance.desk.stabiliser.words import absurdity
 from appliance.settings import ASSUMED_BOAT
+from appliance.simulation import pendulum_model as model
 
 HULL = KnownBoat.known_from(ASSUMED_BOAT, Calibration())
 
