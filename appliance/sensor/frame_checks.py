@@ -31,6 +31,7 @@ TEMPERATURE_JUMP_COUNTS = 1000  # 3 °C within one read of the FIFO
 CLEARLY_BETTER_FIT = 3  # aligned frames match the reference at least about as well as shifted ones
 FROZEN_FRAMES = 4  # noise makes even two equal frames rare
 STUCK_AXIS_S = 1.0  # longer than any blow holds an axis at the end of its range
+STUCK_RETRY_S = 30.0  # a reset may free it. In between, the other axes still show her heel.
 GRAVITY_RANGE_G = (0.4, 2.5)
 NO_GRAVITY_S = 2.0  # a free fall of 20 m
 
@@ -46,6 +47,7 @@ class FrameChecks:
         self._repeats = 0
         self._frames_unchanged = dict.fromkeys(MOTION_WORDS, 0)
         self._frames_without_gravity = 0
+        self.has_stuck_axis = False
 
     def accept(self, batch: Batch) -> NDArray[np.int16]:
         """The batch's frames as rows of counts, or SensorError. Nothing is held back."""
@@ -89,7 +91,9 @@ class FrameChecks:
             self._newest = frame
         if self._repeats >= FROZEN_FRAMES:
             raise SensorError(FROZEN)
-        if max(self._frames_unchanged.values()) >= STUCK_AXIS_S * NOMINAL_RATE_HZ:
+        stuck_frames = max(self._frames_unchanged.values()) - STUCK_AXIS_S * NOMINAL_RATE_HZ
+        self.has_stuck_axis = stuck_frames >= 0
+        if self.has_stuck_axis and stuck_frames % (STUCK_RETRY_S * NOMINAL_RATE_HZ) < len(frames):
             raise SensorError("One axis of the motion sensor is stuck. Replace the sensor.", STUCK_AXIS_S)
 
     def _check_gravity(self, frames: list[Frame]) -> None:

@@ -24,6 +24,7 @@ PWR_MGMT_2 = 0x6C
 FIFO_COUNT = 0x72
 FIFO_R_W = 0x74
 WHO_AM_I = 0x75
+COMPASS_ADDRESS, COMPASS_WHO_AM_I, COMPASS_ID = 0x0C, 0x00, b"\x48"
 
 DEVICE_RESET = 0x80
 GYRO_PLL_CLOCK = 0x01  # good to 1%, where the default oscillator is good to 5%
@@ -90,6 +91,7 @@ class Mpu:
 
     def __init__(self, bus: Bus, address: int, clock: Clock) -> None:
         self._device = I2cDevice(bus, address)
+        self._compass = I2cDevice(bus, COMPASS_ADDRESS)
         self._clock = clock
         # Asked before anything is written: clock modules answer at 0x68 too.
         chip_id = self._device.read(WHO_AM_I)[0]
@@ -124,6 +126,13 @@ class Mpu:
                     "Check its supply."
                 )
         self.reset_fifo()
+
+    def finds_compass(self) -> bool:
+        """After `start`. Nothing else tells an MPU-9150 from an MPU-6050."""
+        try:
+            return self._compass.read(COMPASS_WHO_AM_I) == COMPASS_ID
+        except OSError:
+            return False
 
     def reset_fifo(self) -> None:
         self._device.write(FIFO_EN, 0)

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 from appliance.common.clocks import Clock
 from appliance.sensor.bus import Bus, SensorError, open_i2c
-from appliance.sensor.compass import Compass
 from appliance.sensor.frame_checks import FrameChecks
 from appliance.sensor.mpu import NOMINAL_RATE_HZ, TEMPERATURE_WORD, UNITS_PER_COUNT, FifoOverflowError, Mpu
 from appliance.sensor.samples import Samples
@@ -17,7 +16,7 @@ __all__ = ["Bus", "SensorDiagnostics", "SensorStream", "open_i2c"]
 
 FAULT_AFTER_S = 2.0  # leaves a second for noticing the trouble and for sounding the warning
 RECOVERED_AFTER_S = 0.5  # of unbroken data, so that an intermittent sensor stays at fault
-SILENCE_S = 0.1  # ten samples overdue
+FRAMES_OVERDUE_S = 0.1  # ten samples
 RETRY_S = 0.25
 FAST_RETRY_S = 1.0  # for this long after the last samples, retry at every poll: a short gap can be bridged
 FIRST_SAMPLE_WITHIN_S = 1.0
@@ -28,7 +27,7 @@ class SensorDiagnostics:
     chip: str | None
     sample_rate_hz: float | None
     temperature_c: float | None
-    compass_ut: tuple[float, float, float] | None
+    compass_ut: tuple[float, float, float] | None  # always None: no result uses the compass
     overflows: int
     bus_errors: int
     restarts: int  # resets of the chip after the first
@@ -47,7 +46,7 @@ class SensorStream:
 
         self._bus: Bus | None = None
         self._mpu: Mpu | None = None
-        self._compass: Compass | None = None
+        self._has_compass: bool | None = None  # asked once: a transfer that times out blocks the loop
         self._repair: Iterator[float] | None = self._restart()  # its steps, while the chip is not streaming
 
         self._created_s = self._due_s = self._last_frames_s = clock.now_s()
@@ -64,7 +63,10 @@ class SensorStream:
         self.fault: str | None = None  # a sentence for the crew, while trouble lasts
 
     def poll(self) -> Samples | None:
-        """All that the chip has measured since the last call. Never raises and never sleeps."""
+        """All that the chip has measured since the last call. Never raises and never sleeps.
+
+        Samples may come while `fault` stands: in bursts, or with one axis stuck. The rest of them is sound.
+        """
         started_s = self._clock.now_s()
         samples = None
         try:
@@ -74,7 +76,7 @@ class SensorStream:
                 self._advance(self._repair)
         except (OSError, SensorError) as error:
             self._note_trouble(error, started_s)
-        self._update_fault(flowing=samples is not None)
+        self._update_fault(flowing=samples is not None and not self._checks.has_stuck_axis)
         return samples
 
     def now_s(self) -> float:
@@ -90,14 +92,14 @@ class SensorStream:
         chip = None
         if self._mpu:
             chip = self._mpu.model.name
-            if chip == "MPU-6050" and self._compass and self._compass.found:
+            if chip == "MPU-6050" and self._has_compass:
                 chip = "MPU-9150"
         streaming = self._temperature_c is not None
         return SensorDiagnostics(
             chip=chip,
             sample_rate_hz=self._timebase.rate_hz if streaming else None,
             temperature_c=self._temperature_c,
-            compass_ut=self._compass.field_ut if self._compass and streaming else None,
+            compass_ut=None,
             overflows=self._overflows,
             bus_errors=self._bus_errors,
             restarts=max(self._resets - 1, 0),
@@ -111,17 +113,16 @@ class SensorStream:
         self._repair, self._due_s = iter(()), math.inf
 
     def _read(self) -> Samples | None:
-        assert self._mpu and self._compass
+        assert self._mpu
         batch = self._mpu.read_batch()
         if not batch.frames:
-            if batch.counted_at_s - self._last_frames_s > SILENCE_S:
+            if batch.counted_at_s - self._last_frames_s > FRAMES_OVERDUE_S:
                 raise SensorError("The motion sensor has stopped measuring. Check its supply.")
             return None
         self._last_frames_s = batch.counted_at_s
         values = self._checks.accept(batch) * UNITS_PER_COUNT
         temp_c = self._mpu.model.temperature_c(values[:, TEMPERATURE_WORD])
         self._temperature_c, self._delivered_s = float(temp_c[-1]), batch.counted_at_s
-        self._compass.advance(batch.counted_at_s)
 
         time_s, after_gap = self._timebase.stamp(len(values), batch.counted_at_s, batch.uncertainty_s)
         if self._origin_s is None:
@@ -141,14 +142,15 @@ class SensorStream:
 
     def _restart(self) -> Iterator[float]:
         self._close_bus()
-        self._mpu = self._compass = None
+        self._mpu = None
         self._is_started = False
         self._bus = self._open_bus()
         self._mpu = Mpu(self._bus, self._address, self._clock)
-        self._compass = Compass(self._bus, is_ak8963=self._mpu.model.has_accel_filter)
         self._resets += 1
         yield from self._mpu.start()
         self._is_started = True
+        if self._has_compass is None:
+            self._has_compass = self._mpu.finds_compass()
 
     def _resume(self) -> Iterator[float]:
         """The quick repair, for a working chip whose FIFO has lost an unknown number of bytes."""

@@ -8,7 +8,6 @@ import ctypes
 import errno
 import math
 import os
-import struct
 from collections.abc import Callable, Sequence
 from typing import Literal
 
@@ -20,17 +19,13 @@ from appliance.common.clocks import Clock
 from appliance.common.constants import GRAVITY_MS2
 from appliance.simulation.chip_errors import TEMPERATURE_NOISE_C, ChipErrors, Distortion
 
-FIELD_UT = (15.0, -4.0, -48.0)  # about the Earth's at 55° north, in the motion sensor's axes
-SENSITIVITY_TRIMS = (176, 178, 166)
-MEASURING_S = 0.009  # datasheet maximum
-
 Motion = Callable[[Array], tuple[Array, Array]]
 
 DIVIDER, CONFIG, GYRO_CONFIG, ACCEL_CONFIG, ACCEL_CONFIG2 = range(0x19, 0x1E)
 FIFO_EN, INT_PIN_CFG, INT_ENABLE, INT_STATUS = 0x23, 0x37, 0x38, 0x3A
 NEWEST_SAMPLE = slice(0x3B, 0x49)
 USER_CTRL, POWER, FIFO_COUNT, FIFO_DATA, WHO_AM_I = 0x6A, 0x6B, 0x72, 0x74, 0x75
-COMPASS_ADDRESS = 0x0C
+COMPASS_ADDRESS, COMPASS_ID = 0x0C, b"\x48"  # of the compass, only its first register is modelled
 
 FIFO_BYTES = {0x68: 1024, 0x78: 4096}  # the others have 512
 FIFO_EN_BITS = (0x08, 0x08, 0x08, 0x80, 0x40, 0x20, 0x10)  # for each word of a sample
@@ -42,35 +37,6 @@ GYRO_NOISE_DPS = 0.005
 RESET_S = 0.05  # it ignores writes for this long; drivers wait 100 ms
 TIMEOUT_S = 1.0  # how long a Raspberry Pi blocks before it gives ETIMEDOUT
 NO_ACKNOWLEDGE = 121  # Linux's EREMOTEIO
-
-
-class VirtualCompass:
-    def __init__(self, clock: Clock, is_ak8963: bool) -> None:
-        self._clock = clock
-        self._is_ak8963 = is_ak8963
-        self._mode = 0
-        self._mode_set_s = 0.0
-
-    def write(self, register: int, value: int) -> None:
-        if register == 0x0A:
-            self._mode, self._mode_set_s = value, self._clock.now_s()
-
-    def read(self, register: int, length: int) -> bytes:
-        registers = bytearray(0x13)
-        registers[0] = 0x48
-        if self._mode & 0x0F == 0x0F:
-            registers[0x10:] = SENSITIVITY_TRIMS
-        elif self._mode & 0x0F == 0x01 and self._clock.now_s() - self._mode_set_s >= MEASURING_S:
-            ut_per_count = (0.15 if self._mode & 0x10 else 0.6) if self._is_ak8963 else 0.3
-            x, y, z = FIELD_UT
-            counts = (
-                round(field / ut_per_count * 256 / (trim + 128))
-                for field, trim in zip((y, x, -z), SENSITIVITY_TRIMS, strict=True)
-            )
-            registers[0x02:0x09] = struct.pack("<B3h", 1, *counts)
-            if register + length > 0x09:  # reading the second status byte ends the measurement
-                self._mode = 0
-        return bytes(registers[register : register + length])
 
 
 class VirtualChip:
@@ -101,7 +67,7 @@ class VirtualChip:
         self._who_am_i = who_am_i
         self._is_6050 = who_am_i == 0x68
         self._address = address
-        self._compass = VirtualCompass(clock, is_ak8963=not self._is_6050) if has_compass else None
+        self._has_compass = has_compass
         self._bias = np.array([*accel_bias_ms2, 0.0, *gyro_bias_dps])
         self._noise = noise
         self._random = np.random.default_rng(seed)
@@ -163,19 +129,14 @@ class VirtualChip:
 
     def write_byte_data(self, i2c_addr: int, register: int, value: int) -> None:
         self._begin_transfer(i2c_addr)
-        if self._compass and i2c_addr == COMPASS_ADDRESS:
-            self._compass.write(register, value)
-        elif self._clock.now_s() >= self._ready_s:
+        if i2c_addr == self._address and self._clock.now_s() >= self._ready_s:
             self._write(register, value)
 
     def i2c_rdwr(self, *i2c_msgs: i2c_msg) -> None:
         request, reply = i2c_msgs
         register, length = bytes(request)[0], reply.len
         self._begin_transfer(request.addr, fifo_bytes_wanted=length if register == FIFO_DATA else 0)
-        if self._compass and request.addr == COMPASS_ADDRESS:
-            data = self._compass.read(register, length)
-        else:
-            data = self._read(register, length)
+        data = self._read(register, length) if request.addr == self._address else COMPASS_ID
         if self._line_level is not None:
             data = bytes([self._line_level]) * length
         ctypes.memmove(reply.buf, data.ljust(length, b"\0"), length)
@@ -192,7 +153,7 @@ class VirtualChip:
                 self._clock.sleep(TIMEOUT_S)
             raise OSError(self._errno, os.strerror(self._errno))
         bypassed = self.registers[INT_PIN_CFG] & 0x02 and not self.registers[USER_CTRL] & 0x20
-        answers = address == self._address or (address == COMPASS_ADDRESS and self._compass and bypassed)
+        answers = address == self._address or (address == COMPASS_ADDRESS and self._has_compass and bypassed)
         if not (self._connected and answers):
             raise OSError(NO_ACKNOWLEDGE, os.strerror(NO_ACKNOWLEDGE))
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from appliance.common.clocks import SteppedClock
 from appliance.sensor import bus
 from appliance.sensor.stream import SensorStream, open_i2c
-from appliance.simulation.virtual_chip import FIELD_UT, VirtualChip
+from appliance.simulation.virtual_chip import VirtualChip
 from tests.support.sensor_rig import POLL_S, Rig, heeling, rolling, still
 
 pytestmark = pytest.mark.quick
@@ -45,7 +45,7 @@ def test_diagnostics(chip_id, name):
     assert report["chip"] == name
     assert report["temperature_c"] == pytest.approx(-5, abs=0.3)
     assert rig.joined("temp_c") == pytest.approx(np.full(len(rig.joined("time_s")), -5), abs=0.3)
-    assert report["compass_ut"] == pytest.approx(FIELD_UT, abs=0.2)
+    assert report["compass_ut"] is None
     assert report["last_error"] is None
 
 

@@ -117,7 +117,7 @@ def test_whole_frames_that_vanish_are_a_gap():
 def test_a_bus_error_at_each_transfer_in_turn(error_number):
     sound = Rig()
     sound.run(0.6)
-    assert sound.stream.diagnostics().compass_ut  # so every kind of transfer is among these
+    assert sound.blocks  # so every kind of transfer is among these
     for transfer in range(sound.chip.transfers):
         rig = Rig()
         rig.chip.fail_transfers(error_number, after=transfer)
@@ -192,17 +192,24 @@ def test_one_changed_setting_is_put_right_before_it_misleads(register, value):
 
 
 @pytest.mark.parametrize(("word", "counts"), [(1, 0), (4, 32767), (6, 0)])
-def test_one_stuck_axis_is_a_fault(word, counts):
+def test_one_stuck_axis_is_a_steady_fault_and_the_others_still_come(word, counts):
     class StuckAxis(VirtualChip):
+        is_stuck = True
+
         def _measure(self, times_s):
             words = super()._measure(times_s)
-            words[:, word] = counts
+            if self.is_stuck:
+                words[:, word] = counts
             return words
 
     rig = Rig(chip_class=StuckAxis)
     rig.run(3)
-    assert "stuck" in rig.stream.fault
-    assert not rig.run(5)
+    for _ in range(70):
+        assert rig.run(0.5)
+        assert "stuck" in rig.stream.fault
+    assert rig.chip.resets == 3  # at the start, when it was found, and half a minute later
+    rig.chip.is_stuck = False
+    rig.assert_recovers()
 
 
 @pytest.mark.parametrize("accel_ms2", [0, 40])
