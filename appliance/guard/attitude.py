@@ -151,8 +151,10 @@ class AttitudeFilter(Stateful):
     def yaw_bias_rad_s(self) -> float:
         return self._gyro_errors[2]
 
-    def restart(self) -> None:
-        """After a gap the attitude is lost, but the bias still holds."""
+    def restart(self, knows_bias: bool = True) -> None:
+        """After a gap the attitude is lost, but the bias still holds. After a fault it may not."""
+        if not knows_bias:
+            self._knows_bias, self._check = False, AttitudeCheck()
         self._pending = []
         self._push_g = [0.0, 0.0]
         self._age_s = 0.0
@@ -343,8 +345,7 @@ class AttitudeFilter(Stateful):
             self._reset_tilt()
             return
         self.disagreements += 1
-        self._knows_bias, self._check = False, AttitudeCheck()
-        self.restart()
+        self.restart(knows_bias=False)
 
     def _update(self, up: Vector, turn_rad_s: float, noise: list[float]) -> None:
         """The Kalman update: both velocities and the rate of turn are measured as zero."""

@@ -102,6 +102,7 @@ class Guard(Stateful):
 
     def _follow(self, samples: Samples) -> None:
         tracker, disagreed_at_s = self.tracker, self.tracker.disagreed_at_s
+        self.health.prepare(tracker, samples)
         heels = tracker.feed(samples)
         self.board.advance(max(self.board.now_s, tracker.last_sample_s))
         if tracker.disagreed_at_s > disagreed_at_s:
@@ -124,6 +125,7 @@ class Guard(Stateful):
                 self._next_second = max(self._next_second, math.ceil(until_s) - 1)
             if self.health.is_starved(now_s, self.tracker):
                 self._stop()
+            self.health.judge_second(now_s, self.tracker)
             second, self._second = self._second, ([], [])
             if not self.health.has_stopped:
                 measures = now_s, self.tracker, second[1], self._knows_trim

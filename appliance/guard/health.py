@@ -7,6 +7,7 @@ import numpy as np
 
 from appliance.common.reading import Level
 from appliance.common.state import Stateful
+from appliance.guard.axis_check import EVERY_S, WINDOW_S, AxisCheck, Damage
 from appliance.guard.board import AlertBoard, Verdict
 from appliance.guard.tracker import MotionTracker, SourceKind
 from appliance.sensor.samples import Samples
@@ -16,24 +17,30 @@ NO_DATA_S = 2.5  # so that the warning comes within 3 s
 RECURRING_S = 120.0
 LEAST_HOLD_S = 30.0  # time for the attitude filter to find the gyro's bias again
 HELD_INTERVALS = 1.5  # so that the next break comes before the fault clears
+FASTEST_DPS = 400.0  # twice that of a capsize, and short of the end of the gyro's range
+STUCK_RAD_S = 1e-5  # far under one count
 GREATEST_SAMPLE = 1e6  # in any unit: no sensor gives it, and much more would overflow in the filters
 _CHANNELS = ("accel_ms2", "gyro_dps", "roll_deg", "pitch_deg", "heave_m", "temp_c")
 
 
 class SensorHealth(Stateful):
-    """A fault is no data, the driver's own word, a second break soon after a first, or any disagreement.
+    """A fault is no data, the driver's own word, a second break soon after a first, or a bad axis.
 
-    One break alone is not, as heel is back in 1.5 s.
+    So is a filter that has lost its way. One break alone is not, as heel is back in 1.5 s.
     """
 
     has_stopped: bool = False  # no samples are coming
     driver_has_fault: bool = False
+    is_in_doubt: bool = False  # no fault yet, perhaps, but the motion is not fit to give a GM
+    _axes: AxisCheck
+    _damage: Damage | None = None
+    _without_gyro_until_s: float = -math.inf
     _broke_at_s: float = -math.inf
     _disagreed_at_s: float = -math.inf
     _until_s: float = -math.inf
 
     def __init__(self, board: AlertBoard) -> None:
-        self._board = board
+        self._board, self._axes = board, AxisCheck()
 
     @property
     def has_fault(self) -> bool:
@@ -53,6 +60,27 @@ class SensorHealth(Stateful):
         self.has_stopped = True
         self._post(Level.WARNING)
 
+    def judge_second(self, now_s: float, tracker: MotionTracker) -> None:
+        """Once a second."""
+        if now_s % EVERY_S == 0:
+            self._axes.judge(tracker.recent_motion(WINDOW_S))
+            self._damage = self._axes.damage
+        # The driver does not say which axis is stuck.
+        motion = tracker.recent_motion(1) if self.driver_has_fault else None
+        if motion is not None and np.ptp(motion[:, 3:], axis=0).min() < STUCK_RAD_S:
+            self._without_gyro_until_s = now_s + LEAST_HOLD_S
+        self.is_in_doubt = self._axes.is_in_doubt or tracker.has_rough_gaps
+
+    def prepare(self, tracker: MotionTracker, samples: Samples) -> None:
+        """Before the tracker takes these samples, tells it what not to believe."""
+        now_s, gyro_dps = self._board.now_s, samples.gyro_dps
+        # The sum of squares is quicker to find, and nearly always settles it.
+        if gyro_dps is not None and np.vdot(gyro_dps, gyro_dps) > FASTEST_DPS**2 < np.square(gyro_dps).max():
+            self._without_gyro_until_s = now_s + LEAST_HOLD_S
+        damage = Damage(spoils_filter=True) if now_s < self._without_gyro_until_s else self._damage
+        if damage != tracker.damage:
+            tracker.allow_for(damage)
+
     def judge(self, now_s: float, tracker: MotionTracker) -> None:
         """After the tracker has taken samples."""
         self.has_stopped = False
@@ -64,7 +92,7 @@ class SensorHealth(Stateful):
             interval_s = tracker.disagreed_at_s - self._disagreed_at_s
             self._hold(now_s, interval_s if interval_s < RECURRING_S else 0)
             self._disagreed_at_s = tracker.disagreed_at_s
-        if now_s < self._until_s or self.driver_has_fault:
+        if now_s < self._until_s or self.driver_has_fault or tracker.damage:
             self._post(Level.WARNING)
         elif tracker.knows_heel or (
             tracker.source_kind is SourceKind.RATES and tracker.history.duration_s > 0

@@ -7,21 +7,24 @@
     R        (3, 3)        the mounting: its columns are forward, port and up, in the sensor's axes
 
 Rows of (samples, 9), which are the `Channel`s and the temperature, are resampled to ticks. With six axes the
-attitude filter then fills in heel and trim. The arrays of `Heels` are (ticks,), in seconds and degrees.
+attitude filter then fills in heel and trim, or the accelerometer alone if the filter cannot.
+The arrays of `Heels` are in seconds and degrees.
 Until the box is levelled R is unknown, and `TiltTracker` gives the tilt from the starting position as heel.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import StrEnum, auto
 
 import numpy as np
 
 from appliance.common.arrays import Array
 from appliance.common.state import Stateful
+from appliance.guard.accel_tilt import AccelTilt
 from appliance.guard.attitude import AttitudeFilter, Vector
+from appliance.guard.axis_check import WINDOW_S, Damage
 from appliance.guard.history import Channel, History
-from appliance.guard.resampling import GapFiller, Resampler
+from appliance.guard.resampling import GapFiller, Resampler, Ticks
 from appliance.sensor.samples import Samples
 
 TICK_RATE_HZ, MODEL_TICK_RATE_HZ = 25, 50
@@ -73,8 +76,12 @@ class Heels:
 
 class MotionTracker(Stateful):
     history: History
+    _recent: History  # outlasts a restart of the filter, so that the axes can still be checked
     _resampler: Resampler
     _attitude: AttitudeFilter
+    _accel_tilt: AccelTilt
+    _accel_heel_deg: float | None = None  # while the filter gives none
+    damage: Damage | None = None
     _gap_filler: GapFiller
     source_kind: SourceKind | None = None
     has_trim: bool = False
@@ -89,8 +96,8 @@ class MotionTracker(Stateful):
     def __init__(self, fitting: Fitting) -> None:
         rate_hz, roll_period_s = fitting.rate_hz, fitting.roll_period_s
         self.history = History(rate_hz, max(HISTORY_ROLLS * roll_period_s, LEAST_HISTORY_S))
-        self._to_boat = np.array(fitting.axes or np.eye(3)).T
-        self._to_boat_rad = np.radians(self._to_boat)
+        self._recent, self._accel_tilt = History(rate_hz, WINDOW_S), AccelTilt()
+        self._mount(np.array(fitting.axes or np.eye(3)).T)
         self._resampler, self._attitude = Resampler(rate_hz), AttitudeFilter(rate_hz, fitting.height_m)
         self._gap_filler = GapFiller(roll_period_s)
         self._straight_gap_s = STRAIGHT_GAP_ROLLS * roll_period_s
@@ -116,16 +123,16 @@ class MotionTracker(Stateful):
     @property
     def knows_heel(self) -> bool:
         if self.source_kind is SourceKind.SIX_AXES:
-            return self.history.duration_s >= SETTLING_S
+            return self._accel_heel_deg is not None or self._filter_has_settled
         return self.source_kind is SourceKind.ANGLES and self.history.duration_s > 0
 
     @property
-    def is_fit_for_spectra(self) -> bool:
-        return not (self.history.duration_s and self._gap_filler.is_rough(self.last_sample_s))
+    def has_rough_gaps(self) -> bool:
+        return self.history.duration_s > 0 and self._gap_filler.is_rough(self.last_sample_s)
 
     def heel_deg_at(self, time_s: float) -> float | None:
-        if not self.knows_heel:
-            return None
+        if self._accel_heel_deg is not None or not self.knows_heel:
+            return self._accel_heel_deg
         tick_s, heel_rad, rate_rad_s = self._last_tick
         if (
             self.source_kind is not SourceKind.SIX_AXES
@@ -144,8 +151,26 @@ class MotionTracker(Stateful):
         """The history's rates are as the gyro gave them, with this still in."""
         return self._attitude.yaw_bias_rad_s
 
+    def recent_motion(self, duration_s: float) -> Array | None:
+        """That much of acceleration and rates in the chip's axes, if all six came with no break."""
+        if self._recent.duration_s < duration_s:
+            return None
+        return (self._recent.last(duration_s)[:, : Channel.HEEL].reshape(-1, 3) @ self._to_boat.T).reshape(
+            -1, 6
+        )
+
+    def allow_for(self, damage: Damage | None) -> None:
+        """What was measured before is forgotten, unless the filter goes on as it was."""
+        if damage is None or damage.spoils_filter or not self._uses_filter:
+            self.disagreed_at_s = self.last_sample_s if damage else self.disagreed_at_s
+            self.history.clear()
+            self._attitude.restart(knows_bias=False)
+        self.damage = damage
+
     def restart(self) -> None:
+        self._accel_heel_deg = None
         self.history.clear()
+        self._recent.clear()
         self._resampler.restart()
         self._attitude.restart()
 
@@ -160,11 +185,41 @@ class MotionTracker(Stateful):
         self._last_row = rows[-1, :TEMPERATURE]
         self.source_kind = SourceKind.of(samples)
         self.has_trim = self.source_kind is SourceKind.SIX_AXES or samples.pitch_deg is not None
-        ticks = self._resampler.feed(time_s, rows)
+        if self.source_kind is not SourceKind.SIX_AXES or self._filter_has_settled:
+            return self._follow_ticks(self._resampler.feed(time_s, rows))
+        by_accel = self._follow_accel(samples.time_s, rows[-len(samples) :])
+        if heels := self._follow_ticks(self._resampler.feed(time_s, rows)):
+            self._accel_tilt, self._accel_heel_deg = AccelTilt(), None
+        return heels or by_accel
+
+    @property
+    def _uses_filter(self) -> bool:
+        return not (self.damage and self.damage.spoils_filter)
+
+    @property
+    def _filter_has_settled(self) -> bool:
+        return self.history.duration_s >= SETTLING_S and self._uses_filter
+
+    def _mount(self, to_boat: Array) -> None:
+        self._to_boat, self._to_boat_rad = to_boat, np.radians(to_boat)
+
+    def _follow_accel(self, time_s: Array, rows: Array) -> Heels | None:
+        """By the sample, since a burst of data may be too short to fill a tick."""
+        damage = self.damage or Damage()
+        axis = np.abs(self._to_boat[:, 2]).argmax() if damage.weak_axis is None else damage.weak_axis
+        suspect = self._to_boat[axis] * math.copysign(1, self._to_boat[axis, 2])
+        angles_rad, is_known = self._accel_tilt.feed(time_s, rows[:, :3], suspect, damage.is_upside_down)
+        rows[:, Channel.HEEL : TEMPERATURE], angles_deg = angles_rad, np.degrees(angles_rad)
+        self._accel_heel_deg = float(angles_deg[-1, 0]) if is_known else None
+        return Heels(time_s, angles_deg[:, 0], angles_deg[:, 1]) if is_known else None
+
+    def _follow_ticks(self, ticks: Ticks) -> Heels | None:
         if not len(ticks.end_s):
             return None
         rows, rate_rad_s = ticks.means[:, :TEMPERATURE], 0.0
-        if self.source_kind is SourceKind.SIX_AXES:
+        if has_six_axes := self.source_kind is SourceKind.SIX_AXES:
+            self._recent.append(rows)
+        if has_six_axes and self._uses_filter:
             disagreements = self._attitude.disagreements
             angles = self._attitude.feed(ticks.means.take(_FILTER_COLUMNS, axis=1).tolist())
             if self._attitude.disagreements > disagreements:
@@ -174,9 +229,9 @@ class MotionTracker(Stateful):
             rows[:, Channel.HEEL :], rate_rad_s = angles, self._attitude.heel_rate_rad_s
         self.history.append(rows)
         self._last_tick = (float(ticks.end_s[-1]), float(rows[-1, Channel.HEEL]), rate_rad_s)
-        if not self.knows_heel:
+        if not (self._filter_has_settled if has_six_axes else self.knows_heel):
             return None
-        settling_s = SETTLING_S if self.source_kind is SourceKind.SIX_AXES else 0
+        settling_s = SETTLING_S if has_six_axes else 0
         settled = slice(-1 - int((self.history.duration_s - settling_s) * self.history.rate_hz), None)
         angles_deg = np.degrees(rows[settled, Channel.HEEL :])
         return Heels(ticks.end_s[settled], angles_deg[:, 0], angles_deg[:, 1] if self.has_trim else None)
@@ -244,6 +299,7 @@ class TiltTracker(MotionTracker):
     """For a box not yet levelled, mounted any way up. Any tilt from the first samples counts as heel."""
 
     start_ms2: Vector | None  # what the accelerometer read then
+    _tilt_deg: float = 0.0
 
     def __init__(self, fitting: Fitting, start_ms2: Vector | None = None) -> None:
         super().__init__(fitting)
@@ -251,7 +307,7 @@ class TiltTracker(MotionTracker):
         self.rebuild()
 
     def rebuild(self) -> None:
-        self._to_start = _axes_about(np.array(self.start_ms2 or (0.0, 0.0, 0.0)))
+        self._mount(_axes_about(np.array(self.start_ms2 or (0.0, 0.0, 0.0))))
 
     def feed(self, samples: Samples) -> Heels | None:
         if samples.accel_ms2 is None or samples.gyro_dps is None:
@@ -259,17 +315,17 @@ class TiltTracker(MotionTracker):
         if self.start_ms2 is None:
             self.start_ms2 = tuple(samples.accel_ms2.mean(axis=0).tolist())
             self.rebuild()
-        turn = self._to_start
-        heels = super().feed(
-            replace(samples, accel_ms2=samples.accel_ms2 @ turn, gyro_dps=samples.gyro_dps @ turn)
-        )
-        if heels is None:
+        heels = super().feed(samples)
+        if heels is None or heels.trim_deg is None:
             return None
-        rows = self.history.last(len(heels.time_s) / self.history.rate_hz)
-        return Heels(heels.time_s[-len(rows) :], _tilt_deg(rows))
+        tilt_deg = _tilt_deg(np.radians(heels.heel_deg), np.radians(heels.trim_deg))
+        self._tilt_deg = float(tilt_deg[-1])
+        return Heels(heels.time_s, tilt_deg)
 
     def heel_deg_at(self, time_s: float) -> float | None:
-        return float(_tilt_deg(self.history.last(1))[-1]) if self.knows_heel else None
+        if self.source_kind is not SourceKind.SIX_AXES:
+            return super().heel_deg_at(time_s)
+        return self._tilt_deg if self.knows_heel else None
 
 
 def _axes_about(force_ms2: Array) -> Array:
@@ -281,8 +337,7 @@ def _axes_about(force_ms2: Array) -> Array:
     return np.column_stack([np.cross(port, up), port, up])
 
 
-def _tilt_deg(rows: Array) -> Array:
+def _tilt_deg(heel: Array, trim: Array) -> Array:
     """The sign only tells one side from the other: which is starboard is not known yet."""
-    heel, trim = rows[:, Channel.HEEL], rows[:, Channel.TRIM]
     side = np.where(np.abs(heel) > np.abs(trim), heel, trim)
     return np.copysign(np.degrees(np.arccos(np.cos(heel) * np.cos(trim))), side)

@@ -25,6 +25,8 @@ from appliance.monitor.watch import Berth, TripCause, Watch
 from appliance.sensor.samples import Samples
 from appliance.settings import Settings
 
+CAPSIZED_DEG = 90.0  # motion past this is no roll, and would mislead the estimator for minutes
+
 Step = Samples | list[Any]  # a block that was fed, or the name of another method and its arguments
 
 
@@ -254,6 +256,8 @@ class Monitor(Stateful):
 
     def _judge_second(self, second: Second) -> Reading:
         guard, run = self.guard, self.guard.boundary.run
+        if max(map(abs, second[1]), default=0) > CAPSIZED_DEG:
+            self._estimate_afresh()
         if (found := run("estimator", self._assess)) is None:
             self._estimator = Estimator(self.boat, guard.fitting.rate_hz)
         self._assessment = found or Assessment(UnknownReason.ESTIMATOR_FAULT)
@@ -272,7 +276,7 @@ class Monitor(Stateful):
         interval_s = max(tracker.sample_interval_s, self._repeated_roll.interval_s(now_s))
         if self.guard.health.has_fault or not self._basis.is_set_up:
             return self._no_estimate()
-        if not tracker.is_fit_for_spectra:
+        if self.guard.health.is_in_doubt:
             return Assessment(UnknownReason.SENSOR_FAULT)
         with_d3dcg = self.settings.limits.d3dcg_enabled
         found = self._estimator.assess(now_s, tracker, interval_s, with_d3dcg, limit.sinkage_m)
