@@ -40,11 +40,12 @@ class Motion:
     def errors_deg(self, mounting):
         """Of the tracker's heel and trim, at each sample."""
         tracker = MotionTracker(Fitting((mounting.forward, mounting.port, mounting.up), ROLL_S))
-        heels = tracker.feed(self.samples)
-        assert heels, "it took the motion for a fault"
-        errors = (
-            np.c_[heels.heel_deg, heels.trim_deg] - np.c_[self.heel_deg, self.trim_deg][-len(heels.time_s) :]
-        )
+        # In pieces, since a block longer than the history would give only its last angles.
+        starts = range(0, len(self.samples), 30 * RATE_HZ)
+        pieces = [tracker.feed(self.samples.part(start, start + 30 * RATE_HZ)) for start in starts]
+        assert all(pieces) and tracker.disagreed_at_s < 0, "it took the motion for a fault"
+        found_deg = np.vstack([np.c_[piece.heel_deg, piece.trim_deg] for piece in pieces])
+        errors = found_deg - np.c_[self.heel_deg, self.trim_deg][-len(found_deg) :]
         return np.pad((errors + 180) % 360 - 180, ((len(self.samples) - len(errors), 0), (0, 0))).T
 
 
