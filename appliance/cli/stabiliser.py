@@ -42,9 +42,10 @@ def command(example: bool, data: Path | None, plot: Path | None, as_json: bool, 
     check_destinations([plot, STANDARD_OUTPUT if as_json else None], own_files(data) if data else ())
 
     # These bring in scipy, which `keelwatch --help` should not wait for.
-    from appliance.desk.stabiliser import model, study, words
+    from appliance.desk.stabiliser import study, words
+    from appliance.simulation.pendulum_model import PAPER_EXAMPLE
 
-    result = _boat_study(data, **figures) if data else study.study("The paper's ship", model.PAPER_EXAMPLE)
+    result = _boat_study(data, **figures) if data else study.study("The paper's ship", PAPER_EXAMPLE)
     if plot:
         from appliance.desk.stabiliser.plots import save_study
 

@@ -8,7 +8,8 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from appliance.common.arrays import Array
-from appliance.desk.stabiliser import linear, model
+from appliance.desk.stabiliser import linear
+from appliance.simulation import pendulum_model as model
 from appliance.simulation.pendulum_model import Law, Rig
 
 Outcome = Literal["settles", "unsettled", "lost"]

@@ -7,8 +7,9 @@ import numpy as np
 
 from appliance.calibration.known_boat import KnownBoat
 from appliance.common.constants import GRAVITY_MS2
-from appliance.desk.stabiliser import linear, model
+from appliance.desk.stabiliser import linear
 from appliance.desk.stabiliser.response import MOST_SWINGS, RigMotion, release, swing_period_s
+from appliance.simulation import pendulum_model as model
 from appliance.simulation.pendulum_model import PAPER_EXAMPLE, Rig
 from appliance.stability.gm import gm_from_period
 

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from appliance.desk.stabiliser import linear, model, response, seven_dof, statics
+from appliance.desk.stabiliser import linear, response, seven_dof, statics
 from appliance.desk.stabiliser.linear import Bandwidth, Locus, Poles
 from appliance.desk.stabiliser.response import Trial
 from appliance.desk.stabiliser.sizing import Sizing
+from appliance.simulation import pendulum_model as model
 from appliance.simulation.pendulum_model import Rig
 
 FORMAT = 1

@@ -9,8 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from appliance.desk.stabiliser import linear, model, statics
+from appliance.desk.stabiliser import linear, statics
 from appliance.desk.stabiliser.response import release
+from appliance.simulation import pendulum_model as model
 from appliance.simulation.pendulum_model import PAPER_EXAMPLE as RIG
 
 pytestmark = pytest.mark.quick
