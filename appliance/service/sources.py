@@ -13,7 +13,8 @@ from appliance.sensor.stream import SensorStream, open_i2c
 from appliance.settings import Sensor
 from appliance.storage.logbook.clips import Clip
 
-POLL_S = 0.04  # leaves most of 100 ms for the way from a sample to the horn
+POLL_S = 0.04  # one of the guard's ticks
+TICK_COMPLETE_S = 0.011  # after its end: the next sample has come by then, even from a slow chip
 LONGEST_SIMULATED_POLL_S = 0.2  # about half of what the smallest FIFO holds
 LONGEST_REPLAY_POLL_S = 2.0  # more at once would hold up the horn's pattern
 
@@ -39,6 +40,8 @@ class Source:
     def wait(self) -> None:
         if self.ended:
             MonotonicClock().sleep(POLL_S)
+        elif self.kind == "sensor":  # wake just as a tick is complete, and not up to a whole tick after
+            self.clock.sleep(self.poll_s - (self.stream.now_s() - TICK_COMPLETE_S) % self.poll_s)
         elif not (isinstance(self.stream, ReplayStream) and self.stream.behind):
             self.clock.sleep(self.poll_s)
 

@@ -19,12 +19,13 @@ SERVED_WITHIN_S = 2.0
 
 
 @contextmanager
-def kiosk_page(url: str) -> Iterator[None]:
+def kiosk_page(*urls: str) -> Iterator[None]:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
-        page = browser.new_page(viewport={"width": KIOSK_SIZE[0], "height": KIOSK_SIZE[1]})
-        with page.expect_websocket():
-            page.goto(f"{url}/?kiosk=1")
+        for url in urls:
+            page = browser.new_page(viewport={"width": KIOSK_SIZE[0], "height": KIOSK_SIZE[1]})
+            with page.expect_websocket():
+                page.goto(f"{url}/?kiosk=1")
         yield
         browser.close()
 

@@ -13,9 +13,10 @@ from scripts.benchmarks.clients import SocketClients, kiosk_page
 from scripts.benchmarks.figure import Figure
 from scripts.benchmarks.motions import FLICK_PERIOD_S, STILL_S
 from scripts.benchmarks.plan import Gauge
-from scripts.benchmarks.service_process import ServiceProcess, running_service, trial_share
+from scripts.benchmarks.service_process import ServiceProcess, released_tree, running_service, trial_share
 from tests.support.service import wait_for
 
+COMPARED_RELEASE = "0c50eeb"
 WARM_UP_S = 600  # the estimator costs most once its history is full
 SETTLING_S, STEADY_S, FLICKING_S = 5, 60, 100
 STARTS, START_WATCHED_S = 5, 5
@@ -32,21 +33,35 @@ def measure() -> Iterator[Figure]:
 
 
 def steady_cost() -> Iterator[Figure]:
-    with running_service("voyage", fast_forward_s=WARM_UP_S) as service:
-        wait_for(lambda: service.gauge(Gauge.FAST_FORWARD_S) >= WARM_UP_S)
-        service.wait_until("reading", lambda reading: reading["gm_m"])
-        with kiosk_page(service.url):
+    """Beside an earlier release, so that whatever else the machine is doing slows both alike."""
+    with (
+        released_tree(COMPARED_RELEASE) as tree,
+        running_service("voyage", fast_forward_s=WARM_UP_S) as service,
+        running_service("voyage", tree, fast_forward_s=WARM_UP_S) as earlier,
+    ):
+        for each in (service, earlier):
+            wait_for(lambda each=each: each.gauge(Gauge.FAST_FORWARD_S) >= WARM_UP_S)
+            each.wait_until("reading", lambda reading: reading["gm_m"])
+        with kiosk_page(service.url, earlier.url):
             time.sleep(SETTLING_S)
-            began_s, cpu_s, chip_s = time.monotonic(), service.cpu_s(), service.gauge(Gauge.CHIP_CPU_S)
+            began_s, before_s = time.monotonic(), np.array([_spent_s(service), _spent_s(earlier)])
             time.sleep(STEADY_S * trial_share())
-            cpu_s, chip_s = service.cpu_s() - cpu_s, service.gauge(Gauge.CHIP_CPU_S) - chip_s
-            percent = 100 / (time.monotonic() - began_s)
+            spent_s = [_spent_s(service), _spent_s(earlier)] - before_s
+            (whole, web, chip), (earlier_whole, _, _) = 100 * spent_s / (time.monotonic() - began_s)
+            earlier.finish()  # PSS would count the libraries that they share as half each
             pss_mb, rss_mb = service.memory_mb("Pss"), service.memory_mb("Rss")
-    yield Figure("Processor, all processes, % of one core", (cpu_s.sum() - chip_s) * percent, at_most=4)
-    yield Figure("  of which the web server", cpu_s[1:].sum() * percent)
-    yield Figure("  left out: the virtual chip", chip_s * percent)
+    yield Figure("Processor, all processes, % of one core", whole, at_most=4)
+    yield Figure("  of which the web server", web)
+    yield Figure("  left out: the virtual chip", chip)
+    yield Figure(f"  less than release {COMPARED_RELEASE}, %", 100 * (1 - whole / earlier_whole), at_least=15)
     yield Figure("Memory, all processes, PSS, MB", pss_mb, at_most=150)
     yield Figure("Memory, all processes, summed RSS, MB", rss_mb, at_most=150)
+
+
+def _spent_s(service: ServiceProcess) -> tuple[float, float, float]:
+    """Processor time of the box, of its web server alone, and of the virtual chip."""
+    cpu_s, chip_s = service.cpu_s(), service.gauge(Gauge.CHIP_CPU_S)
+    return cpu_s.sum() - chip_s, cpu_s[1:].sum(), chip_s
 
 
 def horn_with_one_page() -> Iterator[Figure]:
@@ -98,6 +113,6 @@ def horn_figures(name: str, service: ServiceProcess, from_s: float, slow_disk: b
     yield Figure(f"{name}: notes of the horn, too many or too few", abs(rises - len(crossings_s)), at_most=0)
     yield Figure(f"{name}: sample to horn, median, ms", np.median(delays_ms))
     slow_ms = np.percentile(delays_ms, 99, method="higher")
-    yield Figure(f"{name}: sample to horn, 99th percentile, ms", slow_ms, at_most=100)
+    yield Figure(f"{name}: sample to horn, 99th percentile, ms", slow_ms, at_most=60)
     yield Figure(f"{name}: sample to horn, slowest, ms", delays_ms.max())
     yield Figure(f"{name}: samples lost between chip and logbook", lost, at_most=0)

@@ -29,6 +29,7 @@ from scripts.benchmarks.plan import Gauge, Plan, open_gauges
 from tests.support.seaway import roll_tested
 from tests.support.service import PATIENCE_S, Client, children, free_port
 
+ROOT = Path(__file__).parents[2]
 # The sea dies away where the hour's ends join. Half-way, her gear holds her over for long enough to warn.
 HOUR = replace(
     SCENARIOS["sound"],
@@ -44,7 +45,8 @@ def trial_share() -> float:
 
 
 class ServiceProcess(Client):
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, tree: Path = ROOT) -> None:
+        """`tree` holds the program and the launcher."""
         self.port = free_port()
         super().__init__(self.port)
         self._folder = Path(plan.folder)
@@ -57,7 +59,7 @@ class ServiceProcess(Client):
         if plan.motion == "voyage":
             _record_voyage(self._folder / VOYAGE_FILE)
         command = [sys.executable, "-m", "scripts.benchmarks.launcher", json.dumps(asdict(plan))]
-        environment = with_bytecode()
+        environment = with_bytecode(tree)
         with (self._folder / "log").open("w") as log:
             self.started_s = time.monotonic()
             self.process = subprocess.Popen(
@@ -66,6 +68,7 @@ class ServiceProcess(Client):
                 stdout=log,
                 stderr=log,
                 env=environment,
+                cwd=tree,
             )
 
     def gauge(self, gauge: Gauge) -> float:
@@ -103,9 +106,9 @@ class ServiceProcess(Client):
 
 
 @contextmanager
-def running_service(motion: str, **options: Any) -> Iterator[ServiceProcess]:
+def running_service(motion: str, tree: Path = ROOT, **options: Any) -> Iterator[ServiceProcess]:
     with tempfile.TemporaryDirectory(prefix="keelwatch-benchmark-") as folder:
-        service = ServiceProcess(Plan(folder, motion, **options))
+        service = ServiceProcess(Plan(folder, motion, **options), tree)
         try:
             yield service
         except Exception:
@@ -116,15 +119,34 @@ def running_service(motion: str, **options: Any) -> Iterator[ServiceProcess]:
             service.process.wait()
 
 
+@contextmanager
+def released_tree(commit: str) -> Iterator[Path]:
+    """An earlier release, from this clone's history, to run on today's libraries."""
+    with tempfile.TemporaryDirectory(prefix="keelwatch-release-") as folder:
+        tree, vendor = Path(folder), "appliance/screen/static/vendor"
+        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+        subprocess.run(["tar", "-x"], input=archive, cwd=tree, check=True)
+        shutil.copytree(ROOT / vendor, tree / vendor)
+        with (tree / "appliance/screen/watchers.py").open(
+            "a"
+        ) as file:  # or its page would be dead, and cheap
+            file.write("_MeteredSocket.sendall = _MeteredSocket.send\n")
+        yield tree
+
+
 @cache
-def with_bytecode() -> dict[str, str]:
+def with_bytecode(tree: Path = ROOT) -> dict[str, str]:
     """An installed box does not compile its source at each start, whatever this shell has asked for."""
     folder = tempfile.mkdtemp(prefix="keelwatch-bytecode-")
     atexit.register(shutil.rmtree, folder)
-    environment = os.environ | {"PYTHONPYCACHEPREFIX": folder, "PYTHONDONTWRITEBYTECODE": ""}
+    environment = os.environ | {
+        "PYTHONPYCACHEPREFIX": folder,
+        "PYTHONDONTWRITEBYTECODE": "",
+        "PYTHONPATH": str(tree),
+    }
     modules = "scripts.benchmarks.launcher, appliance.cli.run, appliance.cli.analyze"
     modules += ", appliance.screen.server, appliance.screen.app"
-    subprocess.run([sys.executable, "-c", f"import {modules}"], env=environment, check=True)
+    subprocess.run([sys.executable, "-c", f"import {modules}"], env=environment, cwd=tree, check=True)
     return environment
 
 
