@@ -17,7 +17,7 @@ pytestmark = pytest.mark.quick
 ROOT = Path(__file__).parents[1]
 DECLARED = {purpose: [Requirement(line) for line in lines] for purpose, lines in declared().items()}
 PIN = re.compile(r"([\w.-]+==[\w.]+(?: ; [^\\\n/]+)?)(?: \\\n +--hash=sha256:[0-9a-f]{64})+\n")
-# These run only in the boot test's machine, where apt gives them their packages.
+# These run only in the boot test's machine, with the packages that it has.
 EMULATED = ROOT / "scripts/booting/inside"
 
 
