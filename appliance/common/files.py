@@ -5,9 +5,10 @@ import json
 import os
 import uuid
 import zlib
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from appliance.common.errors import InputError
 
@@ -26,24 +27,39 @@ def remove_drafts(folder: Path, name: str = "*") -> None:
         draft.unlink(missing_ok=True)
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
+@contextmanager
+def drafting(path: Path, draft: Path) -> Iterator[BinaryIO]:
+    """What is written goes into the new file `draft`, which takes the name `path` only once it is whole."""
     try:
         with draft.open("xb") as file:
-            with suppress(FileNotFoundError, PermissionError):  # a new file, or a FAT card with no modes
-                draft.chmod(path.stat().st_mode)
-            file.write(content)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
-        folder = os.open(path.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)  # or the new name itself may not reach the card
-        finally:
-            os.close(folder)
-    except OSError as error:
+    except BaseException:
         with suppress(OSError):
             draft.unlink()
+        raise
+
+
+def flush_to_card(*paths: Path) -> None:
+    for path in paths:
+        descriptor = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
+    try:
+        with drafting(path, draft) as file:
+            with suppress(FileNotFoundError, PermissionError):  # a new file, or a FAT card with no modes
+                draft.chmod(path.stat().st_mode)
+            file.write(content)
+        flush_to_card(path.parent)  # or the new name itself may not reach the card
+    except OSError as error:
         raise InputError(
             f"Cannot write {path}: {error.strerror}. Check that the disk has room and may be written."
         ) from error

@@ -4,12 +4,13 @@ import os
 import sys
 import uuid
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 from appliance import calibration
 from appliance.common.errors import InputError
+from appliance.common.files import drafting
 from appliance.settings import vessel_file
 from appliance.storage.logbook.schema import FOLDER
 
@@ -61,14 +62,8 @@ def open_destination(path: Path) -> Iterator[BinaryIO]:
                 yield file
         else:
             place = path.resolve()
-            draft = place.with_name(f".keelwatch-{uuid.uuid4().hex}")
-            try:
-                with draft.open("xb") as file:
-                    yield file
-                draft.replace(place)
-            finally:
-                with suppress(OSError):
-                    draft.unlink()
+            with drafting(place, place.with_name(f".keelwatch-{uuid.uuid4().hex}")) as file:
+                yield file
 
 
 def _is_stream(path: Path) -> bool:

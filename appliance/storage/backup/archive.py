@@ -15,11 +15,12 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import BinaryIO
 
-from pydantic import BaseModel, FiniteFloat, ValidationError
+from pydantic import BaseModel, FiniteFloat
 
 from appliance.common.errors import InputError
+from appliance.common.files import flush_to_card
 from appliance.common.messages import Message, RefusedError
-from appliance.storage.backup.restoring import DRAFT, DRAFT_ID, FILES, flush_to_card, refuse_another_boat
+from appliance.storage.backup.restoring import DRAFT, DRAFT_ID, FILES, refuse_another_boat
 from appliance.storage.backup.room import MOST_BACKUP_BYTES, require_room
 from appliance.storage.good_copies import CALIBRATION, VESSEL
 from appliance.storage.logbook import schema
@@ -127,8 +128,7 @@ def _refusing_damage() -> Iterator[None]:
         raise
     except (
         InputError,
-        ValidationError,
-        ValueError,
+        ValueError,  # pydantic's too
         EOFError,
         RuntimeError,  # encrypted, or of a kind that zipfile lacks
         zipfile.BadZipFile,
@@ -197,8 +197,7 @@ def _checked_trips(draft: Path) -> int:
     if not (draft / DATABASE).exists():
         return 0
     layout = "SELECT type, name, sql FROM sqlite_master ORDER BY name"
-    with closing(sqlite3.connect(draft / DATABASE)) as theirs, closing(sqlite3.connect(":memory:")) as ours:
-        ours.executescript(schema.CREATE)
+    with closing(sqlite3.connect(draft / DATABASE)) as theirs, closing(schema.empty_database()) as ours:
         if theirs.execute("PRAGMA user_version").fetchone()[0] > schema.VERSION:
             raise RefusedError("That logbook is from a newer Keelwatch. Upgrade this box.", "backup_newer")
         is_alike = theirs.execute(layout).fetchall() == ours.execute(layout).fetchall()

@@ -6,7 +6,6 @@ and deleting, needs no room on the card, and is repeated at the next start if it
 
 import logging
 import math
-import os
 import shutil
 import sqlite3
 from contextlib import closing, suppress
@@ -15,7 +14,7 @@ from typing import Any
 
 from appliance.calibration.mounting import with_mounting
 from appliance.common.errors import InputError
-from appliance.common.files import unused_path, write_atomically
+from appliance.common.files import flush_to_card, unused_path, write_atomically
 from appliance.common.messages import Message, RefusedError
 from appliance.limit.tables import LOADING_FILE
 from appliance.settings import Settings, vessel_file
@@ -168,7 +167,7 @@ def remove_leftovers(data_dir: Path) -> None:
 
 
 def _swap_logbook(data_dir: Path) -> None:
-    """The `memory` table is carried over, as it holds the present load, which sets the limit."""
+    """The `memory` table is carried over: just after an upgrade it may still hold her load."""
     present, restored = schema.database_path(data_dir), data_dir / NEXT_LOGBOOK
     with suppress(sqlite3.Error, InputError):  # a damaged one remembers nothing
         if old := schema.open_to_read(present):
@@ -179,12 +178,3 @@ def _swap_logbook(data_dir: Path) -> None:
         present.parent.rename(unused_path(data_dir / "logbook-before-restore"))
     restored.rename(present.parent)
     flush_to_card(data_dir)
-
-
-def flush_to_card(*paths: Path) -> None:
-    for path in paths:
-        descriptor = os.open(path, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)

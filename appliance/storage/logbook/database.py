@@ -25,8 +25,7 @@ class Database:
 
     def __init__(self, path: Path, budget_bytes: int) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
-        existing = schema.open_to_read(path)  # refuses a newer one before anything is written
-        if existing:
+        if existing := schema.open_to_read(path):  # refuses a newer one before anything is written
             existing.close()
         journal_bytes = min(LARGEST_JOURNAL_BYTES, budget_bytes // 10)
         self._most_pages = (budget_bytes - 3 * journal_bytes) // PAGE_BYTES
@@ -64,10 +63,8 @@ class Database:
         ).lastrowid
 
     def describe_trip(self, vessel: dict[str, Any], limits: dict[str, Any]) -> None:
-        self._sql.execute(
-            "UPDATE trips SET vessel = ?, limits = ? WHERE id = ?",
-            (json.dumps(vessel), json.dumps(limits), self._trip_id),
-        )
+        self._set_in_trip("vessel", json.dumps(vessel))
+        self._set_in_trip("limits", json.dumps(limits))
 
     def add_event(self, unix_s: int, kind: str, details: str) -> None:
         self._sql.execute(
@@ -84,11 +81,9 @@ class Database:
             "SELECT lowest_gm_m, worst_level FROM trips WHERE id = ?", (self._trip_id,)
         ).fetchone()
         if reading.gm_m is not None and (lowest_m is None or round(reading.gm_m, 3) < lowest_m):
-            self._sql.execute(
-                "UPDATE trips SET lowest_gm_m = ? WHERE id = ?", (round(reading.gm_m, 3), self._trip_id)
-            )
+            self._set_in_trip("lowest_gm_m", round(reading.gm_m, 3))
         if worst is None or _severity(reading.level) > _severity(worst):
-            self._sql.execute("UPDATE trips SET worst_level = ? WHERE id = ?", (reading.level, self._trip_id))
+            self._set_in_trip("worst_level", reading.level)
 
     def commit(self, unix_s: int) -> None:
         self._thin(everything=False)
@@ -123,6 +118,9 @@ class Database:
             self.add_event(unix_s, "events_deleted", json.dumps({"count": count}))
             self._sql.execute("DELETE FROM trips WHERE id < (SELECT min(trip_id) FROM events)")
         return True
+
+    def _set_in_trip(self, column: str, value: object) -> None:
+        self._sql.execute(f"UPDATE trips SET {column} = ? WHERE id = ?", (value, self._trip_id))
 
     def _insert(self, step_s: int, row: list[Any]) -> None:
         self._sql.execute(f"INSERT INTO readings_{step_s} VALUES ({', '.join('?' * len(row))})", row)

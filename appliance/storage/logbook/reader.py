@@ -147,7 +147,7 @@ class LogbookReader:
     @contextmanager
     def _open(self) -> Iterator[sqlite3.Connection]:
         try:
-            with closing(schema.open_to_read(self._path) or _empty()) as database:
+            with closing(schema.open_to_read(self._path) or schema.empty_database()) as database:
                 database.execute("BEGIN")  # one view of it, whatever the box commits meanwhile
                 yield database
         except (sqlite3.Error, OSError) as error:
@@ -156,12 +156,6 @@ class LogbookReader:
             raise
         except (ValueError, TypeError, LookupError, AttributeError) as error:
             raise InputError(f"{self._path} holds a damaged entry ({error}). Check the card.") from error
-
-
-def _empty() -> sqlite3.Connection:
-    database = sqlite3.connect(":memory:")
-    database.executescript(schema.CREATE)
-    return database
 
 
 def _extent(database: sqlite3.Connection, trip_id: int) -> tuple[int, int]:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, ParamSpec
 
 from appliance.common import serialiser
 from appliance.common.reading import Level, Reading
@@ -15,12 +15,14 @@ from appliance.limit.in_force import GmLimit, limits_in_force
 from appliance.monitor.monitor import Monitor, Step
 from appliance.settings import Settings
 from appliance.storage.logbook.clip_store import CHECKPOINT_S, RestartPoint
-from appliance.storage.logbook.writer import Job, LogbookWriter
+from appliance.storage.logbook.writer import LogbookWriter
 
 BUDGET_MB = 1000
 COMMIT_S = 5
 CLOSING_S = 5.0
 MOST_HELD_EVENTS = 10_000  # days of them, in a few megabytes
+
+P = ParamSpec("P")
 
 
 class Recorder:
@@ -39,7 +41,7 @@ class Recorder:
         self.trips_begun = 0
         self._wall_clock, self._source_kind = wall_clock, source_kind
         self._writer = LogbookWriter(data_dir, source_kind, budget_mb, may_open)
-        self._jobs: list[Job] = []
+        self._jobs: list[partial[None]] = []
         self._steps: list[Step] = []
         self._monitor: Monitor | None = None
         self._boat: tuple[Settings, GmLimit] | None = None
@@ -51,7 +53,7 @@ class Recorder:
         self._lost_s: int | None = None  # while the card is too far behind
         self._steps_were_lost = self._is_urgent = False
 
-        self._jobs.append(partial(LogbookWriter.start_run, unix_s=self._unix_s()))
+        self._queue(self._writer.start_run, self._unix_s())
         self._send()
 
     @property
@@ -89,7 +91,7 @@ class Recorder:
         self._send()
 
     def forget_memory(self) -> None:
-        self._jobs.append(LogbookWriter.forget_memory)
+        self._queue(self._writer.forget_memory)
 
     def flush(self) -> None:
         """Wait until all that was handed over is on the card. Not for the measuring loop."""
@@ -118,28 +120,20 @@ class Recorder:
                 "gm_limit": asdict(monitor.gm_limit),
                 "source_kind": self._source_kind,
             }
-            self._jobs.append(
-                partial(
-                    LogbookWriter.add_restart_point,
-                    point=RestartPoint(about, serialiser.dump(monitor), is_continuous),
-                )
-            )
+            point = RestartPoint(about, serialiser.dump(monitor), is_continuous)
+            self._queue(self._writer.add_restart_point, point)
 
     def _describe_boat(self, settings: Settings, gm_limit: GmLimit) -> None:
         self._boat, limits = (settings, gm_limit), limits_in_force(settings, gm_limit)
         limits |= {"gm_source": gm_limit.source, "displacement_t": gm_limit.displacement_t}
-        self._jobs.append(
-            partial(LogbookWriter.describe_boat, vessel=settings.vessel.model_dump(), limits=limits)
-        )
+        self._queue(self._writer.describe_boat, settings.vessel.model_dump(), limits)
 
     def _log(self, reading: Reading, monitor: Monitor) -> None:
         after_s = 1 if self._last_t_s is None else max(round(reading.t_s - self._last_t_s), 1)
         self._last_t_s = reading.t_s
         self._unsent_s += after_s
         self._since_checkpoint_s += after_s
-        self._jobs.append(
-            partial(LogbookWriter.add_reading, unix_s=self._unix_s(), reading=reading, after_s=after_s)
-        )
+        self._queue(self._writer.add_reading, self._unix_s(), reading, after_s)
         self._log_alerts(reading, monitor.superseded)
 
     def _log_alerts(self, reading: Reading, superseded: Mapping[str, str]) -> None:
@@ -153,7 +147,7 @@ class Recorder:
                 self._event("alert_changed" if was else "alert_raised", id=alert_id, priority=priority)
             if priority.rank > (was or hidden_at or Level.CAUTION).rank:
                 self._queue_steps()
-                self._jobs.append(partial(LogbookWriter.keep_clip, priority=priority))
+                self._queue(self._writer.keep_clip, priority)
         for alert_id, priority in (before | self._hidden).items():
             if alert_id in alerts:
                 continue
@@ -169,7 +163,7 @@ class Recorder:
             self._departures = monitor.departures
             self.trips_begun += 1
             cause = monitor.trip_cause or "button"
-            self._jobs.append(partial(LogbookWriter.start_trip, unix_s=self._unix_s(), cause=cause))
+            self._queue(self._writer.start_trip, self._unix_s(), cause)
             self._alerts, self._hidden = {}, {}  # one that still stands belongs to the new trip too
             self._berth, self._is_urgent = "afloat", True
         if monitor.berth != self._berth:
@@ -178,33 +172,29 @@ class Recorder:
 
     def _event(self, kind: str, /, **details: Any) -> None:
         text = json.dumps(details, default=str)
-        self._jobs.append(partial(LogbookWriter.add_event, unix_s=self._unix_s(), kind=kind, details=text))
+        self._queue(self._writer.add_event, self._unix_s(), kind, text)
         self._is_urgent = True
+
+    def _queue(self, job: Callable[P, None], *arguments: P.args, **options: P.kwargs) -> None:
+        self._jobs.append(partial(job, *arguments, **options))
 
     def _queue_steps(self) -> None:
         if self._steps and not self._steps_were_lost:
-            self._jobs.append(partial(LogbookWriter.add_steps, steps=self._steps))
+            self._queue(self._writer.add_steps, self._steps)
         self._steps = []
 
     def _send(self) -> None:
         self._queue_steps()
         if self._lost_s is not None:
-            self._jobs.append(partial(LogbookWriter.count_lost, seconds=self._lost_s))
+            self._queue(self._writer.count_lost, self._lost_s)
         if self._writer.submit(self._jobs):
             self._lost_s, self._jobs = None, []
         else:
-            self._jobs = [job for job in self._jobs if _is_event(job)][-MOST_HELD_EVENTS:]
+            events = (self._writer.add_event, self._writer.start_trip, self._writer.start_run)
+            self._jobs = [job for job in self._jobs if job.func in events][-MOST_HELD_EVENTS:]
             self._lost_s, self._steps_were_lost = (self._lost_s or 0) + self._unsent_s, True
             self._boat = None  # in case the boat's description was among the lost
         self._unsent_s, self._is_urgent = 0, False
 
     def _unix_s(self) -> int:
         return int(self._wall_clock())
-
-
-def _is_event(job: Job) -> bool:
-    return isinstance(job, partial) and job.func in (
-        LogbookWriter.add_event,
-        LogbookWriter.start_trip,
-        LogbookWriter.start_run,
-    )

@@ -81,12 +81,17 @@ def open_to_read(path: Path) -> sqlite3.Connection | None:
     return None
 
 
+def empty_database() -> sqlite3.Connection:
+    database = sqlite3.connect(":memory:")
+    database.executescript(CREATE)
+    return database
+
+
 def last_run_s(database: sqlite3.Connection) -> int:
     ends = [f"SELECT max(run_s) AS s FROM readings_{step_s}" for step_s in STEPS_S]
     ends.append("SELECT max(start_s) FROM trips")
-    return int(
-        database.execute(f"SELECT coalesce(max(s), 0) FROM ({' UNION ALL '.join(ends)})").fetchone()[0]
-    )
+    (end_s,) = database.execute(f"SELECT coalesce(max(s), 0) FROM ({' UNION ALL '.join(ends)})").fetchone()
+    return int(end_s)
 
 
 def to_columns(reading: Reading) -> list[Any]:

@@ -6,7 +6,7 @@ import queue
 import shutil
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -25,7 +25,7 @@ USAGE_EVERY_S = 60
 LEAST_FREE_MB = 50
 STALLED_S = 10  # a healthy SD card may pause for a few seconds
 
-Job = Callable[["LogbookWriter"], None]
+Job = Callable[[], None]
 
 
 class LogbookWriter:
@@ -50,7 +50,7 @@ class LogbookWriter:
         self._busy_since_s: float | None = time.monotonic()
         self._is_damaged = False
         self._set_aside: Path | None = None
-        self._batches: queue.Queue[list[Job] | None] = queue.Queue()
+        self._batches: queue.Queue[Sequence[Job] | None] = queue.Queue()
         self._thread = threading.Thread(target=self._work, name="logbook", daemon=True)
         self._thread.start()
 
@@ -59,7 +59,7 @@ class LogbookWriter:
         since_s = self._busy_since_s
         return since_s is not None and time.monotonic() - since_s > STALLED_S
 
-    def submit(self, jobs: list[Job]) -> bool:
+    def submit(self, jobs: Sequence[Job]) -> bool:
         """False if the card is too far behind to take them."""
         if self._batches.qsize() >= MOST_WAITING_BATCHES:
             return False
@@ -69,7 +69,7 @@ class LogbookWriter:
     def wait(self) -> None:
         self._batches.join()
 
-    def close(self, last_jobs: list[Job], timeout_s: float) -> None:
+    def close(self, last_jobs: Sequence[Job], timeout_s: float) -> None:
         if last_jobs:
             self._batches.put(last_jobs)
         self._batches.put(None)
@@ -136,20 +136,19 @@ class LogbookWriter:
         if self._may_open:
             self._may_open.wait()
             self._busy_since_s = time.monotonic()
-        problem = self._attempt(LogbookWriter._open)
+        problem = self._attempt(self._open)
         if self._is_damaged:
-            problem = self._attempt(LogbookWriter._open)
-        self.problem, self._busy_since_s = problem or self._attempt(LogbookWriter._check_room), None
+            problem = self._attempt(self._open)
+        self.problem, self._busy_since_s = problem or self._attempt(self._check_room), None
         while (jobs := self._batches.get()) is not None:
             began_s, self._busy_since_s = self._run_s, time.monotonic()
-            problems = [self._attempt(job) for job in (LogbookWriter._open, *jobs)]
-            if failure := self._attempt(LogbookWriter._commit):
+            problems = [self._attempt(job) for job in (self._open, *jobs)]
+            if failure := self._attempt(self._commit):
                 self._drop_database()
             if self._database is None:
                 self.count_lost(self._run_s - began_s)
-            self.problem = next(
-                filter(None, [*problems, failure, self._attempt(LogbookWriter._check_room)]), None
-            )
+            problems += [failure, self._attempt(self._check_room)]
+            self.problem = next(filter(None, problems), None)
             self._busy_since_s = None
             self._batches.task_done()
         self._drop_database()
@@ -157,7 +156,7 @@ class LogbookWriter:
     def _attempt(self, job: Job) -> str | None:
         """One job's failure must not stop the others: a bad database leaves the clips working."""
         try:
-            job(self)
+            job()
         except Exception as error:
             problem = f"Logbook: {error}"
             self._is_damaged |= is_damage(error)

@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from appliance.common.files import drafting
 from appliance.common.messages import Message, RefusedError
 from appliance.screen.system.client import copy_exactly
 from appliance.system.actions.bus import Remote, without_types
@@ -38,16 +39,9 @@ def save(source: BinaryIO, name: str, size_bytes: int) -> Message:
         wanted, draft = root / FOLDER / name, root / FOLDER / "unfinished.part"
         numbered = (wanted.with_stem(f"{wanted.stem}-{number}") for number in itertools.count(2))
         path = next(each for each in itertools.chain([wanted], numbered) if not os.path.lexists(each))
-        try:
-            draft.unlink(missing_ok=True)
-            with draft.open("xb") as file:
-                copy_exactly(source, file, size_bytes)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.rename(path)
-        finally:
-            with suppress(OSError):
-                draft.unlink()
+        draft.unlink(missing_ok=True)
+        with drafting(path, draft) as file:
+            copy_exactly(source, file, size_bytes)
     return {"name": f"{FOLDER}/{path.name}"}
 
 
