@@ -47,10 +47,9 @@ def command(
     check_destinations([readings, events, report, notice], own_files(data_dir))
     trips = reader.trips()
     if notice:
-        from appliance.desk.reports.folder_notice import notice_of
         from appliance.desk.reports.notice import write_notice  # the hull code is slow to load
 
-        write_notice(notice, notice_of(data_dir, trips[0] if trips else None), text)
+        write_notice(notice, data_dir, trips[0] if trips else None, text)
         if not (readings or events or report):
             return
     if not trips:

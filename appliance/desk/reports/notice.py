@@ -2,16 +2,25 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from appliance.calibration import Calibration
+import numpy as np
+
+from appliance.calibration import load_calibration
 from appliance.calibration.lifting import her_heaviest_lift
 from appliance.common.language import Text
 from appliance.desk.reports.templating import write_page
 from appliance.limit.in_force import limits_in_force
-from appliance.settings import Settings
+from appliance.limit.load import limit_for
+from appliance.limit.standing import standing
+from appliance.limit.tables import LimitTable, folders_book
+from appliance.settings import Limits, Settings
+from appliance.settings.vessel_file import find_settings, load_settings
+from appliance.storage.folder_reader import SIMULATED_MARK
+from appliance.storage.logbook.reader import Trip
 
 FOOT_M, POUND_KG, LONG_TON_T = 0.3048, 0.45359237, 1.0160469088
+ROWS = 6
+DEEPEST_SHARE = 5 / 6  # of an estimate's range, which ends with her deck at the waterline
 
 
 @dataclass(frozen=True)
@@ -22,19 +31,11 @@ class LoadedLimit:
     least_gm_m: float
 
 
-@dataclass(frozen=True)
-class Notice:
-    settings: Settings
-    calibration: Calibration
-    standing: dict[str, Any]  # as in the box's status
-    loaded_limits: list[LoadedLimit]  # the lightest first
-    booklet_problem: str | None
-    source_kind: str  # as a trip's
-
-
-def write_notice(path: Path, notice: Notice, text: Text) -> None:
-    """In the units of her screen, as it hangs beside it."""
-    settings, calibration = notice.settings, notice.calibration
+def write_notice(path: Path, data_dir: Path, newest_trip: Trip | None, text: Text) -> None:
+    """Computed as in the running box, and in the units of her screen, as it hangs beside it."""
+    settings, calibration = _settings(data_dir, newest_trip), load_calibration(data_dir)
+    book, booklet_problem = folders_book(settings.vessel, data_dir)
+    source_kind = newest_trip.source_kind if newest_trip else "sensor"
     in_feet = settings.display.units == "feet"
 
     def length(metres: float) -> str:
@@ -53,10 +54,12 @@ def write_notice(path: Path, notice: Notice, text: Text) -> None:
         path,
         "notice.html",
         text,
-        notice=notice,
+        source_kind="simulation" if (data_dir / SIMULATED_MARK).exists() else source_kind,
         vessel=settings.vessel,
         limits=limits_in_force(settings),
-        standing=notice.standing,
+        standing=standing(settings, calibration, book).to_json(),
+        rows=_loaded_limits(book, settings) if book else [],
+        booklet_problem=booklet_problem,
         roll_test=next(reversed(calibration.roll_tests), None),
         inclining=next(reversed(calibration.inclinings), None),
         lift=her_heaviest_lift(settings.vessel, calibration),
@@ -64,3 +67,31 @@ def write_notice(path: Path, notice: Notice, text: Text) -> None:
         weight=weight,
         small_weight=small_weight,
     )
+
+
+def _settings(data_dir: Path, newest_trip: Trip | None) -> Settings:
+    settings = find_settings(data_dir)
+    if settings is None and newest_trip and newest_trip.vessel and newest_trip.source_kind != "sensor":
+        # A simulation's temporary folder has no vessel file.
+        limits = {name: value for name, value in newest_trip.limits.items() if name in Limits.model_fields}
+        return Settings.model_validate({"vessel": newest_trip.vessel, "limits": limits})
+    return settings or load_settings(data_dir)  # raises, and says what is missing
+
+
+def _loaded_limits(book: LimitTable, settings: Settings) -> list[LoadedLimit]:
+    """The lightest first."""
+    vessel, (light_t, deep_t) = settings.vessel, book.tables.range_t
+    if book.is_estimate:
+        deep_t = light_t + DEEPEST_SHARE * (deep_t - light_t)
+    rows = []
+    for tonnes in np.unique(np.linspace(light_t, deep_t, ROWS)).tolist():
+        draft_m = freeboard_m = None
+        if book.drafts_m is not None:
+            draft_m = float(np.interp(tonnes, book.displacements_t, book.drafts_m))
+            if vessel.freeboard_m is not None:
+                freeboard_m = vessel.draft_m + vessel.freeboard_m - draft_m
+        least_gm_m = limit_for(book, settings, tonnes).gm_m
+        rows.append(
+            LoadedLimit(tonnes - light_t if book.is_estimate else tonnes, draft_m, freeboard_m, least_gm_m)
+        )
+    return rows

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from appliance.common.reading import Level, Reading, UnknownReason
 
@@ -18,19 +18,16 @@ FIGURES = (
 )
 
 
-@dataclass
-class Tally:
+class Tally(Counter[int]):
     """A histogram in steps of a thousandth, which gives the median without keeping every value."""
 
-    counts: Counter[int] = field(default_factory=Counter)
-
     def add(self, value: float) -> None:
-        self.counts[round(value * 1000)] += 1
+        self[round(value * 1000)] += 1
 
     def quantile(self, share: float) -> float | None:
-        left = max(1, math.ceil(share * self.counts.total()))
-        for step in sorted(self.counts):
-            left -= self.counts[step]
+        left = max(1, math.ceil(share * self.total()))
+        for step in sorted(self):
+            left -= self[step]
             if left <= 0:
                 return step / 1000
         return None

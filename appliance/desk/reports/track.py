@@ -30,11 +30,6 @@ class Spread:
     def mean(self) -> float:
         return self.total / self.seconds
 
-    def add(self, value: float, seconds: float) -> None:
-        self.least, self.most = min(self.least, value), max(self.most, value)
-        self.total += value * seconds
-        self.seconds += seconds
-
     def absorb(self, other: "Spread") -> None:
         self.least, self.most = min(self.least, other.least), max(self.most, other.most)
         self.total += other.total
@@ -67,6 +62,7 @@ class Track:
         self.coarsest_step_s = 1
         self.last: Reading | None = None
         self.lowest: Reading | None = None  # the one with the least GM
+        self._lowest_gm_m = math.inf
         self.unknown_reasons: Counter[UnknownReason] = Counter()
         self._stability_s: Counter[Level] = Counter()
         self._bins: dict[int, TrackBin] = {}
@@ -81,16 +77,13 @@ class Track:
             self._halve()
         start_s = max(reading.t_s - step_s, self.end_s)
         seconds = max(round(reading.t_s - start_s), 1)
-        index = int(reading.t_s // self.width_s)
-        if index not in self._bins:
-            self._bins[index] = TrackBin(start_s, reading.t_s)
-        time_bin = self._bins[index]
+        time_bin = self._bins.setdefault(int(reading.t_s // self.width_s), TrackBin(start_s, reading.t_s))
         time_bin.extend(reading.t_s, reading.stability)
         for name in FIGURES:
             if (value := getattr(reading, name)) is not None:
-                time_bin.figures[name].add(value, seconds)
-        if reading.gm_m is not None and reading.gm_m < self._lowest_gm_m():
-            self.lowest = reading
+                time_bin.figures[name].absorb(Spread(value, value, value * seconds, seconds))
+        if reading.gm_m is not None and reading.gm_m < self._lowest_gm_m:
+            self.lowest, self._lowest_gm_m = reading, reading.gm_m
         if reading.unknown_reason:
             self.unknown_reasons[reading.unknown_reason] += seconds
         self._stability_s[reading.stability] += seconds
@@ -109,9 +102,6 @@ class Track:
         seconds = self._stability_s.copy()
         seconds[Level.UNKNOWN] += max(round(max(duration_s, 1)) - seconds.total(), 0)
         return {level: seconds[level] / seconds.total() for level in Level if seconds[level]}
-
-    def _lowest_gm_m(self) -> float:
-        return math.inf if self.lowest is None or self.lowest.gm_m is None else self.lowest.gm_m
 
     def _halve(self) -> None:
         merged: dict[int, TrackBin] = {}
