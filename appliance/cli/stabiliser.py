@@ -45,7 +45,7 @@ def command(example: bool, data: Path | None, plot: Path | None, as_json: bool, 
     from appliance.desk.stabiliser import study, words
     from appliance.simulation.pendulum_model import PAPER_EXAMPLE
 
-    result = _boat_study(data, **figures) if data else study.study("The paper's ship", PAPER_EXAMPLE)
+    result = _boat_study(data, **figures) if data else study.Study("The paper's ship", PAPER_EXAMPLE)
     if plot:
         from appliance.desk.stabiliser.plots import save_study
 
@@ -61,8 +61,8 @@ def command(example: bool, data: Path | None, plot: Path | None, as_json: bool, 
 def _boat_study(
     data_dir: Path, displacement: float, gm: float, pendulum_mass: float, pendulum_length: float
 ) -> "Study":
-    from appliance.desk.stabiliser.sizing import HEAVIEST_SHARE, LIGHTEST_SHARE, LollingBoat, size
-    from appliance.desk.stabiliser.study import study
+    from appliance.desk.stabiliser.sizing import HEAVIEST_SHARE, LIGHTEST_SHARE, LollingBoat, Sizing
+    from appliance.desk.stabiliser.study import Study
 
     settings = load_settings(data_dir)
     hull = KnownBoat.known_from(settings, load_calibration(data_dir))
@@ -81,4 +81,4 @@ def _boat_study(
             )
     boat = LollingBoat(hull, mass_kg, gm)
     rig = boat.with_pendulum(pendulum_mass, pendulum_length)
-    return study(settings.vessel.name, rig, size(boat, pendulum_mass, pendulum_length))
+    return Study(settings.vessel.name, rig, Sizing(boat, pendulum_mass, pendulum_length))

@@ -107,13 +107,12 @@ def energy_rate_bound_w(rig: Rig, torque_nm: Values) -> Values:
     return torque_nm**2 / (4 * rig.pendulum_damping_nms)
 
 
-def rates(rig: Rig, state: Array, torque_nm: Values, heeling_nm: Values = 0.0) -> Array:
-    """The state's time derivative (equations 4 to 6). `heeling_nm` acts on the hull from outside."""
+def rates(rig: Rig, state: Array, torque_nm: Values) -> Array:
+    """The state's time derivative (equations 4 to 6)."""
     heel, swing, heel_rate, swing_rate = state
     hanging_nm = rig.greatest_moment_nm * np.sin(heel + swing)
     whirling_nm = rig.pendulum_kg * rig.length_m * rig.pivot_m * swing_rate**2 * np.sin(swing)
     on_hull = balancing_torque_nm(rig, heel) - hanging_nm - whirling_nm - rig.roll_damping_nms * heel_rate
-    on_hull = on_hull + heeling_nm
     on_arm = torque_nm - hanging_nm - rig.pendulum_damping_nms * swing_rate
     roll, coupling, pendulum = inertias_kg_m2(rig, swing)
     determinant = roll * pendulum - coupling**2

@@ -23,14 +23,12 @@ class Bandwidth:
 
     least_rad_s: float
     most_rad_s: float | None  # a zero in the left half-plane sets no limit
+    practical: bool
 
     @classmethod
     def between(cls, pole: float, zero: float) -> "Bandwidth":
-        return cls(2 * pole, zero / 2 if zero > 0 else None)
-
-    @property
-    def practical(self) -> bool:
-        return self.most_rad_s is None or self.most_rad_s >= self.least_rad_s
+        least, most = 2 * pole, zero / 2 if zero > 0 else None
+        return cls(least, most, practical=most is None or most >= least)
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ DAMPING_CASES = {
     "high roll, low pendulum": (10, 0.1),
 }
 TRIALS_DEG = ((2, 0), (3, 2))  # released at, and held at
-LOST_HEEL_RAD = math.radians(80)  # the wall-sided lever runs to infinity at 90°
+LOST_HEEL_RAD = math.radians(80)  # the paper's vanishing angle; the wall-sided lever is infinite at 90°
 TRIAL_FALL_TIMES = 120  # in units of 1 / the open-loop pole: 30 s for the paper's ship
 MOST_SWINGS = 60  # bounds the work where a quick pendulum rides on a slow hull
 SAMPLES_PER_SWING = 30

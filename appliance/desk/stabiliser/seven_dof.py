@@ -10,17 +10,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.integrate import solve_ivp
 
 from appliance.common.arrays import Array
-from appliance.simulation.pendulum_model import (
-    Law,
-    Rig,
-    balancing_torque_nm,
-    hull_energy_j,
-    righting_lever_m,
-    upright_law,
-)
-from appliance.simulation.pendulum_model import energy_j as roll_energy_j
+from appliance.desk.stabiliser.response import LOST_HEEL_RAD
+from appliance.simulation import pendulum_model as model
+from appliance.simulation.pendulum_model import Law, Rig
 
 WATER_KG_M3 = 998.0  # appendix B
 LENGTH_OVER_BEAM = 3.0  # a small fishing boat's
@@ -38,7 +33,6 @@ START_PITCH_DEG = 1.0  # so that every freedom moves, even in a calm
 DURATION_SWINGS = 30  # periods of the free pendulum, which sets the rig's scale of time
 LEAST_WAVE_PERIODS = 10  # or with a short arm the run would end before the wave has risen
 SAMPLES = 1500
-CAPSIZED_DEG = 80.0  # the paper's angle of vanishing stability; the wall-sided lever has none
 
 
 @dataclass(frozen=True)
@@ -50,10 +44,11 @@ class SevenDofHull:
     damping: Array  # force or moment for one unit of each of the seven speeds
 
     def pitch_moment_nm(self, pitch_rad: float) -> float:
-        return float(-self.lengthwise.weight_n * righting_lever_m(self.lengthwise, pitch_rad))
+        return float(-self.lengthwise.weight_n * model.righting_lever_m(self.lengthwise, pitch_rad))
 
     def potential_j(self, sinkage_m: float, pitch_rad: float) -> float:
-        return float(self.heave_stiffness_n_m * sinkage_m**2 / 2 + hull_energy_j(self.lengthwise, pitch_rad))
+        heave_j = self.heave_stiffness_n_m * sinkage_m**2 / 2
+        return float(heave_j + model.hull_energy_j(self.lengthwise, pitch_rad))
 
 
 @dataclass(frozen=True)
@@ -126,7 +121,7 @@ def respond(rig: Rig, waves: bool) -> Response:
     start[[ROLL, PITCH]] = np.radians([START_HEEL_DEG, START_PITCH_DEG])
     swing_period_s = math.tau * math.sqrt(rig.length_m / rig.gravity_m_s2)
     duration_s = max(DURATION_SWINGS * swing_period_s, LEAST_WAVE_PERIODS * wave.period_s)
-    return follow(rig, hull, upright_law(rig), start, duration_s, wave if waves else None)
+    return follow(rig, hull, model.upright_law(rig), start, duration_s, wave if waves else None)
 
 
 def follow(
@@ -140,8 +135,6 @@ def follow(
     tolerance: float = 1e-6,
 ) -> Response:
     """A speed that is not `free` keeps its starting value."""
-    from scipy.integrate import solve_ivp
-
     moving = np.array(free)
     block = np.ix_(moving, moving)
 
@@ -159,7 +152,7 @@ def follow(
         return change
 
     def afloat(_time_s: float, state: Array) -> float:
-        heel_left = math.radians(CAPSIZED_DEG) - max(abs(state[ROLL]), abs(state[PITCH]))
+        heel_left = LOST_HEEL_RAD - max(abs(state[ROLL]), abs(state[PITCH]))
         return min(heel_left, math.pi - abs(state[SWING]))
 
     afloat.terminal = True  # type: ignore[attr-defined]
@@ -204,7 +197,7 @@ def _energy_j(rig: Rig, hull: SevenDofHull, state: Array) -> float:
     """The potential is that of still water."""
     place, speed = state[:7], state[7:]
     kinetic = speed @ mass_matrix(rig, hull, place[SWING]) @ speed / 2
-    across = roll_energy_j(rig, np.array([place[ROLL], place[SWING], 0, 0]))
+    across = model.energy_j(rig, np.array([place[ROLL], place[SWING], 0, 0]))
     return float(kinetic + across + hull.potential_j(place[HEAVE], place[PITCH]))
 
 
@@ -221,7 +214,7 @@ def _restoring(
     hanging_nm = rig.greatest_moment_nm * math.sin(heel + swing)
     # Only the hull feels the slope. The bob feels the wave through the sway of its pivot.
     bob_nm = rig.pendulum_n * rig.pivot_m * (math.sin(heel) - math.sin(heel - port_up)) - hanging_nm
-    roll_nm = balancing_torque_nm(rig, heel - port_up) + bob_nm
+    roll_nm = model.balancing_torque_nm(rig, heel - port_up) + bob_nm
     # The potential gives moments for the Euler angles. These do the same work on p, q and r.
     pitch_nm, tilted_nm = hull.pitch_moment_nm(pitch - bow_up), roll_nm * math.tan(pitch)
     cos, sin = math.cos(heel), math.sin(heel)

@@ -76,22 +76,12 @@ class Smallest:
     sweep_m: float  # the clear width that the bob needs
 
 
-@dataclass(frozen=True)
 class Sizing:
-    given_holds: bool
-    smallest: Smallest | None
-    objections: tuple[str, ...]  # any one of them makes it absurd
-    ballast_kg: float  # at the keel, to bring GM to zero instead
-
-
-def size(boat: LollingBoat, pendulum_kg: float, length_m: float) -> Sizing:
-    smallest = _smallest(boat, length_m)
-    return Sizing(
-        given_holds=recovery(boat, pendulum_kg, length_m) is not None,
-        smallest=smallest,
-        objections=tuple(_objections(boat, smallest, length_m)),
-        ballast_kg=boat.mass_kg * -boat.gm_m / boat.km_m,
-    )
+    def __init__(self, boat: LollingBoat, pendulum_kg: float, length_m: float) -> None:
+        self.given_holds = recovery(boat, pendulum_kg, length_m) is not None
+        self.smallest = _smallest(boat, length_m)
+        self.objections = tuple(_objections(boat, self.smallest, length_m))  # any one makes it absurd
+        self.ballast_kg = boat.mass_kg * -boat.gm_m / boat.km_m  # at the keel, to bring GM to zero instead
 
 
 def recovery(boat: LollingBoat, pendulum_kg: float, length_m: float) -> RigMotion | None:

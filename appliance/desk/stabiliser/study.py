@@ -1,6 +1,6 @@
 """Everything that is worked out for one rig, and its JSON. There a pole is a real and an imaginary part."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -9,57 +9,29 @@ from appliance.desk.stabiliser import linear, response, seven_dof, statics
 from appliance.desk.stabiliser.linear import Bandwidth, Locus, Poles
 from appliance.desk.stabiliser.response import Trial
 from appliance.desk.stabiliser.sizing import Sizing
-from appliance.simulation import pendulum_model as model
-from appliance.simulation.pendulum_model import Rig
+from appliance.simulation.pendulum_model import Rig, upright_law
 
 FORMAT = 1
 
 
-@dataclass(frozen=True)
 class Study:
-    name: str
-    rig: Rig
-    pole: float
-    zero: float
-    coupling_zero: float
-    gain_estimate_nm: float
-    closed_loop_poles: Poles
-    proportional_poles: Poles
-    over_gm: list[Locus]
-    over_damping: list[Locus]
-    trials: list[response.Trial]
-    seven_dof: dict[str, seven_dof.Response]  # "calm" and "waves", or empty
-    sizing: Sizing | None  # for a real boat only
-
-    @property
-    def bandwidth(self) -> Bandwidth:
-        return Bandwidth.between(self.pole, self.zero)
-
-    @property
-    def coupling_bandwidth(self) -> Bandwidth:
-        return Bandwidth.between(self.pole, self.coupling_zero)
-
-
-def study(name: str, rig: Rig, sizing: Sizing | None = None) -> Study:
-    gain_nm = linear.gain_estimate_nm(rig)
-    trials = response.trials(rig)
-    # If the pendulum fails in roll alone, the seven-degree model would add nothing.
-    seas = () if trials[0].motion.lost else ("calm", "waves")
-    return Study(
-        name=name,
-        rig=rig,
-        pole=linear.open_loop_pole(rig),
-        zero=linear.open_loop_zero(rig),
-        coupling_zero=linear.coupling_zero(rig),
-        gain_estimate_nm=gain_nm,
-        closed_loop_poles=linear.closed_loop_poles(rig, model.upright_law(rig)),
-        proportional_poles=linear.proportional_poles(rig, gain_nm),
-        over_gm=linear.loci_over_gm(rig),
-        over_damping=linear.loci_over_damping(rig),
-        trials=trials,
-        seven_dof={sea: seven_dof.respond(rig, waves=sea == "waves") for sea in seas},
-        sizing=sizing,
-    )
+    def __init__(self, name: str, rig: Rig, sizing: Sizing | None = None) -> None:
+        """Only a real boat has a `sizing`."""
+        self.name, self.rig, self.sizing = name, rig, sizing
+        self.pole = linear.open_loop_pole(rig)
+        self.zero = linear.open_loop_zero(rig)
+        self.bandwidth = Bandwidth.between(self.pole, self.zero)
+        self.coupling_zero = linear.coupling_zero(rig)
+        self.coupling_bandwidth = Bandwidth.between(self.pole, self.coupling_zero)
+        self.gain_estimate_nm = linear.gain_estimate_nm(rig)
+        self.closed_loop_poles = linear.closed_loop_poles(rig, upright_law(rig))
+        self.proportional_poles = linear.proportional_poles(rig, self.gain_estimate_nm)
+        self.over_gm = linear.loci_over_gm(rig)
+        self.over_damping = linear.loci_over_damping(rig)
+        self.trials = response.trials(rig)
+        # If the pendulum fails in roll alone, the seven-degree model would add nothing.
+        seas = () if self.trials[0].motion.lost else ("calm", "waves")
+        self.seven_dof = {sea: seven_dof.respond(rig, waves=sea == "waves") for sea in seas}
 
 
 def document(study: Study) -> dict[str, Any]:
@@ -72,9 +44,9 @@ def document(study: Study) -> dict[str, Any]:
         "equilibria": [asdict(each) for each in statics.equilibria(study.rig)],
         "open_loop_pole": study.pole,
         "open_loop_zero": study.zero,
-        "bandwidth": _bandwidth(study.bandwidth),
+        "bandwidth": asdict(study.bandwidth),
         "coupling_zero": study.coupling_zero,
-        "coupling_bandwidth": _bandwidth(study.coupling_bandwidth),
+        "coupling_bandwidth": asdict(study.coupling_bandwidth),
         "gain_estimate_nm": study.gain_estimate_nm,
         "closed_loop_poles": _pairs(study.closed_loop_poles),
         "proportional_poles": _pairs(study.proportional_poles),
@@ -97,10 +69,6 @@ def _listed(fields: dict[str, Any]) -> dict[str, Any]:
 
 def _pairs(poles: Poles) -> list[list[float]]:
     return [[pole.real, pole.imag] for pole in poles.tolist()]
-
-
-def _bandwidth(bandwidth: Bandwidth) -> dict[str, Any]:
-    return asdict(bandwidth) | {"practical": bandwidth.practical}
 
 
 def _locus(locus: Locus) -> dict[str, Any]:
