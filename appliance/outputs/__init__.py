@@ -1,1 +1,1 @@
-"""What the box does about a reading: horn, lamps and feeds to other instruments."""
+"""The feeds to other instruments, and the pins to use while the wiring is unknown."""

@@ -8,5 +8,5 @@ chip_errors, mishaps       the chip's tolerances and drift; knocks and loose lea
 virtual_chip, rig          the chip's registers, and that chip connected to a voyage
 commissioning              calibrates a simulated boat with the real tests
 first_start                a simulated crew that follows the guided set-up
-stabiliser                 the pendulum design study
+pendulum_model             the paper's pendulum, which the stabiliser study uses too
 """

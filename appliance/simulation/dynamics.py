@@ -145,11 +145,8 @@ class Dynamics:
 
     def next_stretch(self) -> Stretch:
         """The first stretches lie before time 0."""
-        stretch, heel_deg = (
-            self._advance(self._scenario.boat.roll_damping_ratio),
-            self._scenario.ashore_heel_deg,
-        )
-        if heel_deg is None:
+        stretch = self._advance(self._scenario.boat.roll_damping_ratio)
+        if (heel_deg := self._scenario.ashore_heel_deg) is None:
             return stretch
         zero = np.zeros_like(stretch.times_s)
         trim_rad = np.radians(self._scenario.trim_deg.at(zero))

@@ -46,11 +46,9 @@ class LiveSchedule(Schedule):
 
 class Crew:
     def __init__(self, mounting: Mounting = ON_A_BULKHEAD) -> None:
-        self._lever_m, self._exposure, self._gm_m = (
-            LiveSchedule(0),
-            LiveSchedule(SHELTER),
-            LiveSchedule(BOAT.gm_m),
-        )
+        self._lever_m = LiveSchedule(0)
+        self._exposure = LiveSchedule(SHELTER)
+        self._gm_m = LiveSchedule(BOAT.gm_m)
         self._scenario = Scenario(
             boat=BOAT,
             gm_m=self._gm_m,

@@ -14,7 +14,7 @@ from appliance.common.reading import Alert, AlertState, Level, Reading
 from appliance.outputs.instruments.nmea import NmeaTalker
 from appliance.outputs.instruments.occurrences import Answer, Numbers
 from appliance.outputs.instruments.signalk import SignalKTalker
-from appliance.outputs.instruments.transports import SerialPort, TcpServer, Transport, UdpTarget
+from appliance.outputs.instruments.transports import SerialPort, TcpServer, UdpTarget
 from appliance.settings import Nmea, Nmea2000, Settings, SignalK
 
 TICK_S = 0.25  # a dozen points on a small boat's roll, and what 4800 baud can carry
@@ -33,6 +33,7 @@ class OpenFeed(Protocol):
     def close(self) -> None: ...
 
 
+Transport = TcpServer | UdpTarget | SerialPort
 NewTalker = Callable[[], NmeaTalker | SignalKTalker]
 
 

@@ -5,18 +5,11 @@ import socket
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Protocol
 
 MAX_CLIENTS = 8
 CLIENT_BUFFER_BYTES = 8192  # small, so that a client that stops reading is dropped and not sent stale data
 CLIENT_SILENCE_MS = 10_000  # a plotter that is switched off does not close its connection
 SERIAL_BACKLOG_BYTES = 480  # a second at 4800 baud
-
-
-class Transport(Protocol):
-    def send(self, lines: list[bytes]) -> None: ...
-
-    def close(self) -> None: ...
 
 
 class TcpServer:

@@ -20,6 +20,7 @@ from appliance.outputs.instruments.occurrences import Answer, Numbers
 
 MOST_FRAMES_PER_TICK = 64  # every device of a full bus may claim at once; the kernel drops a flood's excess
 FULL_QUEUE_WAIT_S = 0.005  # Linux queues ten frames, which take that long at 250 kbit/s
+FULL_QUEUE_CODES = (errno.ENOBUFS, None)  # the two ways in which a full queue is reported
 MOST_WAITS_PER_TICK = 100
 SERIALS = 2**21  # what a device's name has room for
 MACHINE_ID = Path("/etc/machine-id")
@@ -92,10 +93,7 @@ class BusFeed:
         try:
             self._bus.send(frame, timeout=0)
         except can.CanOperationError as error:
-            if error.error_code not in (
-                errno.ENOBUFS,
-                None,
-            ):  # the two ways in which a full queue is reported
+            if error.error_code not in FULL_QUEUE_CODES:
                 raise
             return False
         return True
