@@ -63,7 +63,7 @@ FIRST_SPEED_MS, FIRST_SPEED_ERROR_MS = 2.5, 2.5
 # Each random walk is per root second.
 TILT_WALK_RAD = math.radians(0.03)  # gyro noise under engine vibration
 TILT_WALK_PER_RAD_S = 0.004  # scale and cross-axis errors, which grow with the motion
-SWAY_WALK_MS = (0.2, 0.03)  # forward: the throttle; to port: gusts and steering
+SWAY_WALK_MS = (0.1, 0.03)  # forward: the throttle; to port: gusts and steering
 BIAS_WALK_RAD_S = math.radians(0.003)  # flicker noise
 DRIFT_WALK_RAD_S2 = FIRST_DRIFT_ERROR_RAD_S2 / 10  # such a drift may set in within 100 s
 DRIFT_MEMORY_S = 900.0  # a closed case warms up in about this time
