@@ -97,7 +97,7 @@ class Guard(Stateful):
 
     def report_part(self, part: str, has_failed: bool) -> None:
         """A failure on the road to the horn sounds, as a dead sensor does. Any other is a caution."""
-        priority = Level.WARNING if part in ("guard", "posture", *GUARD_ALERTS) else Level.CAUTION
+        priority = Level.WARNING if part in ("guard", "axes", "posture", *GUARD_ALERTS) else Level.CAUTION
         self.board.post(Verdict("box_fault", priority if has_failed else None, place=part))
 
     def _follow(self, samples: Samples) -> None:
@@ -125,7 +125,7 @@ class Guard(Stateful):
                 self._next_second = max(self._next_second, math.ceil(until_s) - 1)
             if self.health.is_starved(now_s, self.tracker):
                 self._stop()
-            self.health.judge_second(now_s, self.tracker)
+            self.boundary.run("axes", self.health.judge_second, now_s, self.tracker)
             second, self._second = self._second, ([], [])
             if not self.health.has_stopped:
                 measures = now_s, self.tracker, second[1], self._knows_trim

@@ -30,13 +30,13 @@ class LimitKeeper:
     def book(self) -> LimitTable | None:
         return self.loader.opened.book
 
-    def follow(self, settings: Settings, knows_load: bool) -> bool:
-        """Each turn. Says whether anything that the limit is made from has changed."""
+    def follow(self, settings: Settings, knows_load: bool) -> None:
+        """Each turn. If it raises, the next turn tries again."""
         self.loader.follow(settings.vessel)
         opened, load = self.loader.opened, self.load
-        if (made_from := (settings, id(opened), opened.vessel, load, knows_load)) == self._made_from:
-            return False
-        self.settings, self._made_from, book = settings, made_from, opened.book
+        if (made_from := (settings, opened, load, knows_load)) == self._made_from:
+            return
+        self.settings, book = settings, opened.book
         if book and not book.is_estimate and load.displacement_t and not book.covers(load.displacement_t):
             self._lapse_displacement()
         entered_t = self.load.displacement_t
@@ -44,7 +44,7 @@ class LimitKeeper:
             entered_t = load.sinkage_m and at_draft_t(book, settings.vessel.draft_m + load.sinkage_m)
         is_known = knows_load and opened.vessel == settings.vessel
         self.limit = replace(limit_for(book, settings, entered_t), is_known=is_known)
-        return True
+        self._made_from = made_from
 
     def adopt(self, load: EnteredLoad, trip_goes_on: bool) -> None:
         """From before the start, unless the crew have made an entry since."""

@@ -29,7 +29,7 @@ class FolderTables:
     loading_problem: str | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LimitTable:
     """The limit, worked out ahead over the whole table, so that the loop has only to look it up."""
 

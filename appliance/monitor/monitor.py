@@ -27,6 +27,8 @@ from appliance.settings import Settings
 
 CAPSIZED_DEG = 90.0  # motion past this is no roll, and would mislead the estimator for minutes
 
+JUDGES_OF_GM = {"watch", *(kind.id for kind in ALERTS.values() if kind.about == "stability")}
+
 Step = Samples | list[Any]  # a block that was fed, or the name of another method and its arguments
 
 
@@ -262,9 +264,8 @@ class Monitor(Stateful):
             self._estimator = Estimator(self.boat, guard.fitting.rate_hz)
         self._assessment = found or Assessment(UnknownReason.ESTIMATOR_FAULT)
         if not guard.health.has_stopped:
-            self.watch.judge(
-                second, self._found, self.settings.limits, self.gm_limit, self.condition.is_under_test
-            )
+            judged_by = self.settings.limits, self.gm_limit, self.condition.is_under_test
+            run("watch", self.watch.judge, second, self._found, *judged_by)
         if heels_deg := [*second[1], *(self.heel_range_deg or ())]:
             self.heel_range_deg = min(heels_deg), max(heels_deg)
         self._doubt = self._find_doubt()
@@ -292,7 +293,7 @@ class Monitor(Stateful):
         return Assessment(UnknownReason.SENSOR_FAULT) if self.guard.health.has_fault else self._assessment
 
     def _find_doubt(self) -> UnknownReason | None:
-        if any(part in ALERTS and ALERTS[part].about == "stability" for part in self.guard.boundary.failed_s):
+        if not JUDGES_OF_GM.isdisjoint(self.guard.boundary.failed_s):
             return UnknownReason.ESTIMATOR_FAULT
         return None if self.gm_limit.is_known else UnknownReason.NO_LIMIT
 

@@ -83,6 +83,7 @@ class Coordinator:
         self._departures = self.monitor.departures
         self._was_in_harbour = False  # as the crew have said
         self._own_status: Message = {}  # what changes only with her settings, tables or load
+        self._described: object = None
         self._lock = PinLock(folder.path, clock, self.note, folder.has_pin)
         self._tasks = TaskRunner(folder, self._lock, worker, self.note)
         settings = SettingsCommands(folder, self._lock, self.note)
@@ -173,16 +174,16 @@ class Coordinator:
 
     def _follow_settings(self) -> None:
         before, known, keeper, monitor = self._known, self._folder.known, self._keeper, self.monitor
-        if known.restores != before.restores:
-            keeper.loader.read_again()
-        has_changed = keeper.follow(known.in_force, self._watch_sync.knows_load)
-        if has_changed and not self._is_clip:
-            monitor.judge_by(keeper.limit)
         if known is not before:
+            if known.restores != before.restores:
+                keeper.loader.read_again()
             monitor.reconfigure(known.in_force, known.calibration, **_progress(known))
-            self._known = known
-        if has_changed or known is not before or monitor.gm_limit.to_json() != self._own_status.get("limit"):
-            self._own_status = self._describe(known)
+            self._known, self._described = known, None
+        keeper.follow(known.in_force, self._watch_sync.knows_load)
+        if not self._is_clip:
+            monitor.judge_by(keeper.limit)
+        if (described := (monitor.gm_limit, keeper.limit, keeper.loader.opened)) != self._described:
+            self._own_status, self._described = self._describe(known), described
 
     def _describe(self, known: FolderContents) -> Message:
         settings, keeper, gm_limit = known.settings, self._keeper, self.monitor.gm_limit

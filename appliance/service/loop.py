@@ -53,7 +53,7 @@ class MeasuringLoop:
 
     def turn(self) -> None:
         run, coordinator = self._coordinator.boundary.run, self._coordinator
-        samples, readings = run("guard", self._measure) or (None, [])
+        samples, readings = run("guard", self._measure) or (None, run("guard", self._begin_afresh) or [])
         self._horn.set_pins()
 
         coordinator.follow(samples, readings, self._source.ended or self._source.stream.fault is not None)
@@ -74,6 +74,10 @@ class MeasuringLoop:
         if fed is self._monitor:
             self._monitor.hear_driver(stream.fault is not None)
         return samples, fed.feed(samples) if samples else fed.idle(stream.now_s(), False)
+
+    def _begin_afresh(self) -> list[Reading]:
+        """As for a dead sensor: no stale heel is shown, and time goes on, so that a silence ends."""
+        return self._monitor.idle(self._source.stream.now_s(), True)
 
     def _hear_button(self) -> None:
         if (ago_s := self._horn.pressed_ago_s()) is not None:

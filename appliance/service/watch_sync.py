@@ -87,13 +87,13 @@ class WatchSync:
         self._due_s = now_s + SAVE_S
 
     def _use_stored(self, found: StoredWatch) -> None:
+        if found.state:  # first, so that a logbook that fails cannot cost it
+            self._adopt(found.state, has_trip=True)
         if found.damage and found.damage.restored:
             log.error("%s The last good copy is in use.", found.damage.cause)
             self._recorder.note("watch_restored")
         elif found.damage:
             self._report_lost(found.damage.cause)
-        if found.state:
-            self._adopt(found.state, has_trip=True)
 
     def _migrate(self, memory: dict[str, str], newer: WatchState | None) -> None:
         """Each row by itself, so that a damaged one costs no other."""

@@ -23,7 +23,9 @@ PARTS = {
     "estimator": "monitor.estimator:Estimator.assess",
     "loll": "monitor.alerts.loll:LollRule.judge",
     "trips": "monitor.trips:TripRule.has_left_harbour",
-    "monitor": "monitor.watch:Watch.judge",
+    "watch": "monitor.watch:Watch.judge",
+    "monitor": "monitor.monitor:Monitor._find_doubt",
+    "axes": "guard.health:SensorHealth.judge_second",
     "logbook": "storage.logbook.recorder:Recorder.record",
     "tests": "service.commands.calibration:TaskRunner.feed",
     "load": "limit.keeper:LimitKeeper.count_second",
@@ -36,7 +38,7 @@ PARTS = {
 }
 
 
-def planted(*_):
+def planted(*_, **__):
     raise ZeroDivisionError("planted")
 
 
@@ -106,13 +108,86 @@ def test_the_pins_are_set_before_the_estimator_runs(switch_on, taped, pins, monk
     assert set(seen) == {(False, False), (True, True)}
 
 
-def test_a_failure_of_the_guard_itself_sounds(switch_on, taped, pins, monkeypatch):
+@pytest.mark.parametrize(
+    "part",
+    [
+        "sensor.stream.SensorStream.poll",
+        "guard.tracker.MotionTracker.feed",
+        "guard.attitude.AttitudeFilter.feed",
+    ],
+)
+def test_a_failure_of_the_guard_itself_sounds_shows_no_heel_and_outlasts_a_silence(
+    switch_on, taped, pins, monkeypatch, part
+):
     bench = switch_on(taped)
     bench.skip(5)
-    monkeypatch.setattr("appliance.guard.tracker.MotionTracker.feed", planted)
+    monkeypatch.setattr(f"appliance.{part}", planted)
     pins.horn.clear_states()
     bench.run(1)
-    assert pulses(pins.horn) and bench.status["sounding"] == "box_fault"
+    assert pulses(pins.horn) and bench.alerts["box_fault"] == "active"
+    assert bench.reading["heel_deg"] is None
+    bench.ask("silence")
+    assert bench.status["sound"] is None
+    bench.skip(31)
+    assert bench.status["sound"] == "warning"
+
+
+def test_stability_is_not_ok_while_nothing_judges_gm(switch_on, taped, monkeypatch):
+    bench = switch_on(taped)
+    bench.skip(5)
+    assert bench.reading["stability"] == "ok"
+    monkeypatch.setattr("appliance.monitor.watch.Watch.judge", planted)
+    bench.skip(2)
+    assert bench.reading["stability"] == "unknown"
+
+
+def test_moored_the_crew_are_reminded_if_the_box_could_not_see_her_leave(switch_on, taped, monkeypatch):
+    bench = switch_on(taped)
+    bench.skip(5)
+    bench.ask("moor", moored=True)
+    monkeypatch.setattr("appliance.monitor.trips.TripRule.has_left_harbour", planted)
+    bench.tilt(40)
+    bench.skip(30)
+    bench.ask("acknowledge")
+    bench.skip(5)
+    assert bench.status["sound"] is None
+    bench.skip_until(lambda: bench.status["sound"] == "alarm", 300)
+
+
+def test_a_load_entered_while_her_limit_fails_counts_once_it_mends(switch_on, taped, monkeypatch):
+    bench = switch_on(taped)
+    bench.skip(5)
+    with monkeypatch.context() as patch:
+        patch.setattr("appliance.limit.keeper.limit_for", planted)
+        bench.ask("load", freeboard_m=0.3)
+    bench.skip(2)
+    assert bench.status["limit"]["gm_m"] > 0.7 and bench.status["sounding"] == "low_gm"
+
+
+def test_a_new_limit_of_heel_counts_while_her_limit_of_gm_fails(switch_on, taped, monkeypatch):
+    bench = switch_on(taped)
+    bench.skip(5)
+    monkeypatch.setattr("appliance.limit.keeper.LimitKeeper.follow", planted)
+    bench.ask("settings", changes={"limits.heel_warning_deg": 12})
+    bench.tilt(15)
+    bench.run(2)
+    assert bench.status["sounding"] == "heel"
+
+
+def test_the_good_copy_of_the_watch_state_is_used_though_the_logbook_fails(
+    switch_on, taped, tmp_path, monkeypatch
+):
+    bench = switch_on(taped)
+    bench.skip(2)
+    bench.ask("load", freeboard_m=0.3)
+    limit = bench.status["limit"]
+    (tmp_path / "another").mkdir()
+    switch_on(tmp_path / "another")
+    (taped / "watch.json").write_text("junk")
+    monkeypatch.setattr("appliance.storage.logbook.recorder.Recorder.note", planted)
+    bench = switch_on(taped)
+    bench.skip(2)
+    assert bench.status["limit"] == limit
 
 
 def test_a_job_that_hangs_fails_at_its_deadline_and_does_not_hold_up_her_limit(switch_on, taped, hang):
