@@ -127,7 +127,7 @@ class AlertBoard(Stateful):
             self.rebuild()
 
     def restore(self, verdict: Verdict, quiet_s: float | None) -> None:
-        """From before a restart. `quiet_s` is None unless it was acknowledged, at the verdict's measure."""
+        """From before a restart. `quiet_s` is None unless it was acknowledged."""
         key, priority = _key(verdict.id, verdict.place), verdict.priority
         if priority is None or (key in self.raised and self.raised[key].priority.rank >= priority.rank):
             return
@@ -135,7 +135,7 @@ class AlertBoard(Stateful):
         if quiet_s is None:
             self._call(each)
         else:
-            each.shown_s, each.is_unseen = -math.inf, False
+            each.shown_s, each.is_unseen = -math.inf, any(self._over(each, explaining=True))
             self._quieten([each], AlertState.ACKNOWLEDGED)
             each.quiet_since_s -= quiet_s
         self.changes += 1
@@ -213,9 +213,9 @@ class AlertBoard(Stateful):
         is_alarm = each.priority is Level.ALARM
         if each.quiet_s(self.now_s) < (ALARM_REMINDER_S if is_alarm else WARNING_REMINDER_S):
             return
-        if (self.is_at_berth and self.kinds[each.id].about != "sensor") or self._answered_since(
-            each, -math.inf
-        ):
+        # A box that is at fault might not notice her leave.
+        is_resting = self.is_at_berth and all(other.id != "box_fault" for other in self.raised.values())
+        if (is_resting and self.kinds[each.id].about != "sensor") or self._answered_since(each, -math.inf):
             return
         if is_alarm:
             self._call(each)

@@ -27,7 +27,7 @@ class StandingAlert:
     id: str
     priority: Level
     acknowledged: bool = False
-    # The alert's measure when it was acknowledged, signed so that more is worse. None if that was unknown.
+    # Its best measure since it last called or was answered, signed so that more is worse. None if unknown.
     acknowledged_measure: Annotated[float, Field(ge=-GREATEST_GM_M, le=GREATEST_ANGLE_DEG)] | None = None
     quiet_s: Annotated[float, Field(ge=0)] = 0.0  # since it was acknowledged
     place: str | None = None

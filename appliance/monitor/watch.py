@@ -214,12 +214,10 @@ class Watch(Stateful):
         self._note_changes()
 
     def _standing(self, each: Occurrence) -> StandingAlert:
-        if each.state is not AlertState.ACKNOWLEDGED:
-            return StandingAlert(each.id, each.priority, place=each.place)
+        is_answered = each.state is AlertState.ACKNOWLEDGED
         mark = each.mark and min(max(each.mark, -GREATEST_GM_M), GREATEST_ANGLE_DEG)
-        return StandingAlert(
-            each.id, each.priority, True, mark, max(0.0, each.quiet_s(self._board.now_s)), each.place
-        )
+        quiet_s = max(0.0, each.quiet_s(self._board.now_s)) if is_answered else 0.0
+        return StandingAlert(each.id, each.priority, is_answered, mark, quiet_s, each.place)
 
     def _trends(self) -> dict[str, Trend]:
         return {**self.growing_list.trends, "gm_m": self.falling_gm.trend}
@@ -232,6 +230,8 @@ class Watch(Stateful):
         self.baseline.departure = replace(self.baseline.departure, **stored)
         for name, trend in self._trends().items():
             trend.put_before(getattr(trends, name))
+        if trends.gm_m and departure.gm_m:  # GM takes minutes to come back, and Depart may come first
+            self.falling_gm.note_fall(trends.gm_m[-1], departure.gm_m)
 
     def _retake_baseline(self, kept: tuple[str, ...]) -> None:
         baseline, before = self.baseline, self.baseline.departure

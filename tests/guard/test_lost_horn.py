@@ -4,6 +4,7 @@ import pytest
 
 from appliance.calibration import Calibration
 from appliance.common.reading import Level
+from appliance.limit.in_force import GmLimit
 from appliance.monitor import Monitor
 from appliance.monitor.state import WatchState
 from appliance.simulation.scenarios import SCENARIOS
@@ -114,3 +115,47 @@ def test_depart_at_sea_keeps_a_baseline_by_which_she_is_worse_and_says_so(boat, 
     boat.monitor.moor(True)
     boat.monitor.depart()
     assert getattr(boat.monitor.departure, field) == pytest.approx(change[field], abs=0.05)
+
+
+def test_depart_at_sea_just_after_a_restart_keeps_a_fall_of_gm(boat):
+    before_m = boat.monitor.departure.gm_m
+    boat.run(300, gm_m=0.56)
+    boat.run(60)
+    boat.gm_m = None
+    boat.restart()
+    boat.run(20)
+    assert boat.monitor.hidden_by_departure() == ("falling_gm",)
+    boat.monitor.depart()
+    assert boat.monitor.departure.gm_m == before_m
+
+
+@pytest.mark.parametrize(("gm_m", "sounds"), [(0.33, False), (0.22, True)])
+def test_answered_after_a_restart_before_gm_is_back_it_sounds_if_gm_comes_back_worse(boat, gm_m, sounds):
+    boat.gm_m = 0.33
+    boat.run(5)
+    boat.gm_m = None
+    boat.restart()
+    boat.run(20)
+    assert boat.monitor.acknowledge() == ("low_gm",)
+    boat.gm_m = gm_m
+    assert any(boat.run(5)) == sounds
+
+
+def test_a_held_heel_that_was_never_shown_outlasts_the_heel_alert_after_a_restart_too(boat):
+    boat.run(2, list_deg=40, roll_deg=0)
+    boat.run(40)
+    boat.monitor.acknowledge()
+    boat.restart()
+    assert not any(boat.run(30))
+    boat.run(2, list_deg=18)
+    assert any(boat.run(60))
+
+
+def test_a_load_that_raises_her_booklets_limit_sounds_an_answered_low_gm_again(boat):
+    boat.monitor.judge_by(GmLimit(0.35, booklet_m=0.43, usual_m=0.63))
+    boat.gm_m = 0.4
+    boat.run(5)
+    assert boat.monitor.acknowledge() == ("low_gm",)
+    assert not any(boat.run(5))
+    boat.monitor.judge_by(GmLimit(0.35, booklet_m=0.6, usual_m=0.63))
+    assert all(boat.run(5))

@@ -26,6 +26,9 @@ class FallingGmRule(Rule):
         """At sea a new baseline would also hide a fall that is not yet an alert."""
         return self._latch.is_raised_or_rising or (is_at_sea and self._has_fallen)
 
+    def note_fall(self, gm_m: float, departure_m: float) -> None:
+        self._has_fallen = gm_m < (1 - LEAST_FALL) * departure_m
+
     def interrupt(self) -> None:
         super().interrupt()
         self.time_to_limit_s = None
@@ -40,7 +43,7 @@ class FallingGmRule(Rule):
         is_new = gm_m is not None and self.trend.add(now_s, gm_m.value)
         if gm_m is None or departure_m is None:
             return self._latch.hold(now_s)
-        self._has_fallen = gm_m.value < (1 - LEAST_FALL) * departure_m
+        self.note_fall(gm_m.value, departure_m)
         limit_m = departure_m * (1 - seen.limits.gm_fall_percent / 100)
         excess_m = min(limit_m - gm_m.value, departure_m - gm_m.high)  # the whole band must have fallen
         priority = self._latch.update(now_s, {Level.CAUTION: excess_m}, HYSTERESIS * departure_m)

@@ -28,7 +28,7 @@ class LowGmRule(Rule):
         if gm_m is None:
             return self._latch.hold(now_s)
         # A limit that rises with her load makes her worse, just as a GM that falls does.
-        self.measure = (limit.gm_m - limit.usual_m if limit.is_estimated else 0) - gm_m.value
+        self.measure = (limit.gm_m - limit.usual_m if limit.usual_m else 0) - gm_m.value
         cautious_m = gm_m.value - BAND_SHARE * (gm_m.value - gm_m.low)
         band_top_excess_m = PLAINLY_SOUND * limit.firm_m - gm_m.high
         excess_m = {
