@@ -81,7 +81,8 @@ def test_a_load_lapses_only_when_the_crew_have_had_her_in_harbour(switch_on, tap
     bench.ask("depart")  # at sea
     assert limit_m(bench) == LADEN_M
     bench.close()
-    store_state(taped, WatchState(rest=Rest(calm_min=60)))  # she may be at anchor
+    at_anchor = WatchState(rest=Rest(calm_min=60), load=bench.watch_file.saved.load)
+    store_state(taped, at_anchor)
     bench = switch_on(taped)
     bench.skip(2)
     assert limit_m(bench) == LADEN_M
