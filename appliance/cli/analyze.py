@@ -40,6 +40,7 @@ WHY_UNKNOWN = {
     UnknownReason.TOO_SLOW: "the log is too slow to show her roll; record five samples a second or more",
     UnknownReason.SENSOR_FAULT: "the recording is mostly gaps",
     UnknownReason.ESTIMATOR_FAULT: "the estimator failed",
+    UnknownReason.NO_LIMIT: "her limit had not been read",
 }
 SHORTEST_S = 60  # below this, "too short" is the only advice given
 NO_BOAT = "her size is not given; add --length, --beam and --draft, or --data"

@@ -3,7 +3,6 @@
 from concurrent.futures import Future
 from typing import Any
 
-from appliance.common.reading import Reading
 from appliance.common.worker import Worker
 from appliance.outputs.instruments import Instruments
 from appliance.service.web_process import WebProcess
@@ -13,12 +12,12 @@ FEEDS = ("nmea", "nmea2000", "signalk")
 
 
 class Connections:
-    """Has the interface of `Instruments`, and reopens them on the worker. It never blocks."""
+    """Reopens the `instruments` on the worker. It never blocks."""
 
     def __init__(self, settings: Settings, web: WebProcess, worker: Worker) -> None:
         self._web, self._worker = web, worker
         self._followed = self._feeds_of = settings
-        self._instruments = Instruments(settings)
+        self.instruments = Instruments(settings)
         self._change: Future[Any] | None = None
 
     def follow(self, settings: Settings | None) -> None:
@@ -33,23 +32,9 @@ class Connections:
             if any(getattr(settings, name) != getattr(self._feeds_of, name) for name in FEEDS):
                 self._change = self._worker.submit(self._reopen, settings=settings)
 
-    @property
-    def is_sending(self) -> bool:
-        return self._instruments.is_sending
-
-    def publish(self, reading: Reading) -> None:
-        self._instruments.publish(reading)
-
-    def take_acknowledgement(self) -> bool:
-        return self._instruments.take_acknowledgement()
-
-    @property
-    def problem(self) -> str | None:
-        return self._instruments.problem
-
     def close(self) -> None:
-        self._instruments.close()
+        self.instruments.close()
 
     def _reopen(self, settings: Settings) -> None:
-        self._instruments.close()
-        self._instruments, self._feeds_of = Instruments(settings), settings
+        self.instruments.close()
+        self.instruments, self._feeds_of = Instruments(settings), settings

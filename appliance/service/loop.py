@@ -33,10 +33,10 @@ class MeasuringLoop:
         panel: Panel,
         link: WebLink,
         clock: Clock,
-        instruments: Connections,
+        connections: Connections,
     ) -> None:
         self._source, self._coordinator, self._monitor = source, coordinator, coordinator.monitor
-        self._panel, self._link, self._clock, self._instruments = panel, link, clock, instruments
+        self._panel, self._link, self._clock, self._connections = panel, link, clock, connections
         self._horn = Horn(self._monitor.guard, panel, clock)
         self._commands: Commands = {
             **coordinator.commands,
@@ -59,8 +59,8 @@ class MeasuringLoop:
         coordinator.follow(samples, readings, self._source.ended or self._source.stream.fault is not None)
         run("button", self._hear_button)
         replies = run("commands", self._link.run_commands, self._commands) or []
-        coordinator.apply_changes()
         run("instruments", self._send_to_instruments)
+        coordinator.apply_changes()
         self._horn.set_pins()  # so that the page is told what the commands did to the sound
         run("page", self._send_to_page, replies)
 
@@ -96,10 +96,11 @@ class MeasuringLoop:
         return replace(reading, alerts=tuple(alerts))
 
     def _send_to_instruments(self) -> None:
-        self._instruments.follow(self._coordinator.settings)
-        if self._instruments.is_sending and not self._source.ended:
-            self._instruments.publish(self._reading())
-            if self._instruments.take_acknowledgement():  # it names each occurrence, so it cannot be early
+        self._connections.follow(self._coordinator.settings)
+        instruments = self._connections.instruments
+        if instruments.is_sending and not self._source.ended:
+            instruments.publish(self._reading())
+            if instruments.take_acknowledgement():  # it names each occurrence, so it cannot be early
                 self._acknowledge(0.0)
 
     def _send_to_page(self, replies: list[Message]) -> None:
@@ -129,7 +130,7 @@ class MeasuringLoop:
         return {
             "sensor": self._diagnostics | {"fault": self._source.stream.fault},
             "output_faults": self._panel.faults,
-            "instruments_problem": self._instruments.problem,
+            "instruments_problem": self._connections.instruments.problem,
         }
 
     def _unpublished_s(self) -> float:
