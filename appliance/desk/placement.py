@@ -7,6 +7,7 @@ was heeled from the start still raises her alerts.
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import chain, takewhile
 
 import numpy as np
 
@@ -56,28 +57,30 @@ def find_placement(
     recording: Recording, calibration: Calibration, forward: str | None = None, up: str | None = None
 ) -> Placement:
     """`forward` and `up` are what the user has said: each one of AXES, or for `up` AS_AT_START."""
-    first, origin, saved = next(recording.blocks()), recording.origin, calibration.mounting
+    origin, saved, unread = recording.origin, calibration.mounting, recording.blocks()
+    early = list(_until(unread, START_S))
+    first, blocks = early[0], chain(early, unread)
     if first.gyro_dps is None:
         return _of_angles(first, calibration, forward, up)
     is_given = bool(forward or up)
     if origin is Origin.BOX and saved and not is_given:
         return Placement(calibration)
 
-    gravity = None if first.accel_ms2 is None else _gravity(recording)
+    gravity = None if first.accel_ms2 is None else _gravity(early, origin)
     if saved and (up or not _fits(saved, gravity, origin)):
         saved = None
     upright, notes = (np.array(saved.up), []) if saved else _find_up(gravity, up)
     vertical = upright if gravity is None else gravity
     usual = np.array(saved.forward) if saved else AXES["+x"]
     if origin is Origin.BOX and not is_given and not notes:  # its header says which way it faces
-        axis = MotionCovariances(_start(recording, BOX_CHECK_S), upright).roll_axis(usual)
+        axis = MotionCovariances(_until(blocks, BOX_CHECK_S), upright).roll_axis(usual)
         if axis is not None and abs(axis @ usual) < 0.5:
             notes.append(
                 f"The header has x forward, but she seems to roll about y. If so, GM is wrong. {ASK}"
             )
         return Placement(calibration, notes)
 
-    bow, is_known, note = _find_forward(recording, usual, upright, vertical, forward)
+    bow, is_known, note = _find_forward(blocks, origin, usual, upright, vertical, forward)
     notes.append(note)
     if saved and angle_deg(bow, usual) < SQUARE_DEG:
         notes.append("The mounting that is saved in the boat's folder fits this sensor, and is used.")
@@ -121,7 +124,12 @@ def _find_up(gravity: Array | None, given: str | None) -> tuple[Array, list[str]
 
 
 def _find_forward(
-    recording: Recording, usual: Array, upright: Array, vertical: Array, given: str | None
+    blocks: Iterable[Samples],
+    origin: Origin,
+    usual: Array,
+    upright: Array,
+    vertical: Array,
+    given: str | None,
 ) -> tuple[Array, bool, str]:
     """The way to the bow, whether that is known, and a note on it."""
     if given and not (_is_level(AXES[given], upright) or _is_level(AXES[given], vertical)):
@@ -132,7 +140,7 @@ def _find_forward(
     likely = (AXES[given],) if given else (usual, AXES["+x"], AXES["+y"], AXES["-z"])
     start = next(way for way in likely if given or _is_level(way, vertical))
     square = _square_to(vertical, start)
-    motion = MotionCovariances(_start(recording, np.inf), vertical)
+    motion = MotionCovariances(_until(blocks, np.inf), vertical)
     axis = motion.roll_axis(square)
     if given:
         doubt = axis is not None and abs(float(axis @ square)) < 0.5
@@ -150,7 +158,7 @@ def _find_forward(
             "stern, so port and starboard may be swapped; --forward settles both."
         )
         return bow, True, note
-    is_usual = recording.origin is not Origin.PHONE and start is usual
+    is_usual = origin is not Origin.PHONE and start is usual
     if is_usual and not motion.may_roll_about(np.cross(vertical, square)):
         note = f"Forward is assumed to be the sensor's {nearest_axis(usual)} axis. If not, GM is wrong. {ASK}"
         return square, True, note
@@ -174,26 +182,24 @@ def _of_angles(first: Samples, calibration: Calibration, forward: str | None, up
     return Placement(calibration, notes, is_inverted=bool(notes) or up == "-z", forward=forward or "+x")
 
 
-def _gravity(recording: Recording) -> Array:
+def _gravity(blocks: list[Samples], origin: Origin) -> Array:
     """Which way was up at the start, from the mean of each second."""
     sums = np.zeros((START_S, 3))
-    for block in _start(recording, START_S):
+    for block in blocks:
         assert block.accel_ms2 is not None
         early = block.time_s < START_S
         np.add.at(sums, block.time_s[early].astype(int), block.accel_ms2[early])
     ways = [total / size for total in sums if (size := np.linalg.norm(total))] or [AXES["+z"]]
     # A phone is still in the hand at first. Anything else that turns over does so with the boat.
-    if recording.origin is not Origin.PHONE:
-        ways = ways[
-            : next((i for i, way in enumerate(ways) if angle_deg(way, ways[0]) > TURNED_OVER_DEG), None)
-        ]
+    if origin is not Origin.PHONE:
+        ways = list(takewhile(lambda way: angle_deg(way, ways[0]) <= TURNED_OVER_DEG, ways))
     middle = np.median(ways, axis=0)
     return middle / size if (size := np.linalg.norm(middle)) else ways[0]
 
 
-def _start(recording: Recording, duration_s: float) -> Iterator[Samples]:
+def _until(blocks: Iterable[Samples], duration_s: float) -> Iterator[Samples]:
     with suppress(InputError):  # the analysis itself will come to the fault, and name it
-        for block in recording.blocks():
+        for block in blocks:
             yield block
             if block.time_s[-1] > duration_s:
                 return
