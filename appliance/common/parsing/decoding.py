@@ -4,6 +4,7 @@ import codecs
 import io
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
+from itertools import islice
 from pathlib import Path
 from typing import IO
 
@@ -11,6 +12,7 @@ from appliance.common.errors import InputError
 
 MAX_LINE_CHARACTERS = 16_384  # a row of several hundred columns
 CHUNK_CHARACTERS = 262_144  # a few thousand rows
+HEAD_LINES = 300  # room for a long title, and enough rows to show the layout
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (
@@ -84,6 +86,9 @@ class TextFile:
     def lines(self) -> Iterator[tuple[int, str]]:
         for first, lines in self.chunks():
             yield from enumerate(lines, first)
+
+    def head(self, count: int = HEAD_LINES) -> list[str]:
+        return [line for _, line in islice(self.lines(), count)]
 
     def _size_bytes(self) -> int:
         return self.path.stat().st_size

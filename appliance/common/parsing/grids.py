@@ -63,7 +63,7 @@ def possible_grids(path: Path) -> Iterator[Sheet]:
     if path.suffix.lower() == ".xlsx":
         yield from _sheets(path)
         return
-    lines = _unwrapped([line for _, line in islice(TextFile(path, MAX_BYTES).lines(), MAX_ROWS + 1)])
+    lines = _unwrapped(TextFile(path, MAX_BYTES).head(MAX_ROWS + 1))
     for separator in SEPARATORS:
         if separator == " " and not any("\t" in line for line in lines):
             yield Sheet(path, None, _as_printed(lines))

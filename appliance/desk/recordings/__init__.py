@@ -10,7 +10,7 @@ Tables
 Instrument logs
     logs                                the reader: picks one sensor
     log_entries, line_stamps            strip the logger's wrapping, and read its time stamps
-    log_formats, messages               pass each line to a decoder; the types that decoders use
+    log_formats, decoder, messages      pass each line to a decoder; what decoders share
     nmea0183, nmea2000, canboat,
     signalk, tss1                       the decoders
     receiver_time                       times for lines without stamps

@@ -4,10 +4,9 @@ import json
 import math
 import re
 
-from appliance.desk.recordings.line_stamps import LineStamps
+from appliance.desk.recordings.decoder import Decoder
 from appliance.desk.recordings.messages import DAMAGED, Entry, Motion
 from appliance.desk.recordings.nmea2000 import ATTITUDE, HEAVE, Nmea2000Decoder, motion
-from appliance.desk.recordings.rows import Notes
 
 # After the time: priority, source, destination, PGN, title, and then "Name = value unit; ...".
 _HEADING = re.compile(
@@ -22,15 +21,9 @@ _JSON_PGN = re.compile(r'"pgn":\s*(\d{5,6})\b.*"fields":')
 _JSON_HEADER = re.compile(r'\{"version":.*"units":\s*"(si|std)"')
 
 
-class CanboatText:
+class CanboatText(Decoder):
     name, wanted = Nmea2000Decoder.name, Nmea2000Decoder.wanted
-
-    def __init__(self, notes: Notes) -> None:
-        self._notes = notes
-        self._stamps = LineStamps()
-
-    def recognises(self, text: str) -> bool:
-        return _HEADING.search(text) is not None
+    marks = (_HEADING,)
 
     def decode(self, entry: Entry) -> list[Motion]:
         heading = _HEADING.search(entry.text) if "=" in entry.text else None
@@ -48,16 +41,10 @@ class CanboatText:
         return [motion(entry, int(heading["source"]), int(heading["pgn"]), values)]
 
 
-class CanboatJson:
+class CanboatJson(Decoder):
     name, wanted = Nmea2000Decoder.name, Nmea2000Decoder.wanted
-
-    def __init__(self, notes: Notes) -> None:
-        self._notes = notes
-        self._stamps = LineStamps()
-        self._angle_unit_rad: float | None = None
-
-    def recognises(self, text: str) -> bool:
-        return _JSON_PGN.search(text) is not None
+    marks = (_JSON_PGN,)
+    _angle_unit_rad: float | None = None
 
     def decode(self, entry: Entry) -> list[Motion]:
         if header := _JSON_HEADER.match(entry.text):
@@ -77,7 +64,7 @@ class CanboatJson:
                 if name.lower() in units and value is not None
             }
             if math.isnan(entry.time_s):
-                entry = entry._replace(time_s=self._stamps.seconds(message.get("timestamp", "")))
+                entry = entry._replace(time_s=self._sensor_clock.seconds(message.get("timestamp", "")))
             return [motion(entry, int(message["src"]), int(found[1]), values)]
         except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
             self._notes.count(DAMAGED, entry.line)

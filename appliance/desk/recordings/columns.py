@@ -112,10 +112,10 @@ def assign_columns(
         raise ValueError(f"{fault}. {_how_to_name(missing)}")
     for role in roles:
         names = [column.name for column in found[role]]
+        if len(names) > 1 and len(set(names)) == 1:
+            raise ValueError(f"{_listed(names)} could each be {role}; rename all but one")
         # Several time columns are equivalent, but two roll columns are two sensors.
-        if len(names) > 1 and (role != "time" or len(set(names)) == 1):
-            if len(set(names)) == 1:
-                raise ValueError(f"{_listed(names)} could each be {role}; rename all but one")
+        if len(names) > 1 and role != "time":
             options = " or ".join(option(role, name) for name in dict.fromkeys(names))
             raise ValueError(f"{_listed(names)} could each be {role}; choose with {options}")
     if GYRO_ROLES[0] in roles and len(found.get(TEMP_ROLE, ())) == 1:
@@ -162,8 +162,8 @@ def _chosen(header: Sequence[str], role: str, choice: Choice, known: Column | No
         units = f"; the units for {role} are {', '.join(QUANTITIES[role].factors)}" * (":" in wanted)
         raise ValueError(f"there is no column {choice.name!r} among {_listed(header)}{units}")
     name = header[matches[0]]
-    is_known = known is not None and known.index == matches[0]
-    column = replace(known if known and is_known else Column.headed(role, matches[0], name), chosen=True)
+    column = known if known and known.index == matches[0] else Column.headed(role, matches[0], name)
+    column = replace(column, chosen=True)
     if choice.unit is None:
         return column
     return replace(column, unit=choice.unit, scale=choice.scale if role == "time" else column.scale)

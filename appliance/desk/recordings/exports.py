@@ -1,7 +1,7 @@
 """The columns and units of known apps' and instruments' exports, whose headers do not state them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -20,7 +20,7 @@ _MT_CLOCK_HZ, _DOT_CLOCK_HZ, _LEAST_DOT_TICKS = 1e4, 1e6, 8000
 class Export:
     name: str
     origin: Origin
-    columns: dict[str, Column | None] = field(default_factory=dict)  # None: no column may have that role
+    columns: Mapping[str, Column | None] = field(default_factory=dict)  # None: no column may have that role
 
 
 class _Header:
@@ -53,23 +53,20 @@ def recognise(names: Sequence[str], title: Sequence[str], rows: list[list[str]])
     if header.has("packetcounter", "sampletimefine"):
         return _xsens(header, "\n".join(title), rows)
     if header.has("timesincestartinms", "yyyymoddhhmisssss"):
-        time = header.column("time", "timesincestartinms", "ms") or header.column(
-            "time", "yyyymoddhhmisssss", "s"
-        )
-        motion = header.axes(ACCEL_ROLES, "accelerometer", "m/s2") | header.axes(
-            GYRO_ROLES, "gyroscope", "rad/s"
-        )
-        return Export("AndroSensor CSV", Origin.PHONE, {**time, **motion})
-    if header.has("gfx") or (lower[0] == "time" and {"wx", "wx (rad/s)"} & set(lower)):
-        # Its ax, ay and az are without gravity, and its roll is the phone's own. Without gFx or a stated
-        # unit the file could be anyone's, so its units are asked for.
-        if not header.has("gfx"):
-            return Export("CSV", Origin.PHONE)
+        columns = header.column("time", "yyyymoddhhmisssss", "s")
+        columns |= header.column("time", "timesincestartinms", "ms")  # the better, where it has both
+        columns |= header.axes(ACCEL_ROLES, "accelerometer", "m/s2")
+        columns |= header.axes(GYRO_ROLES, "gyroscope", "rad/s")
+        return Export("AndroSensor CSV", Origin.PHONE, columns)
+    if header.has("gfx"):  # its ax, ay and az are without gravity, and its roll is the phone's own
         columns = header.column("time", "time", "s") | header.axes(ACCEL_ROLES, "gf", "g")
         columns |= header.axes(GYRO_ROLES, "w", "rad/s")
         return Export("Physics Toolbox CSV", Origin.PHONE, {"roll": None, **columns})
+    if lower[0] == "time" and {"wx", "wx (rad/s)"} & set(lower):
+        # Without gFx or a stated unit the file could be anyone's, so its units are asked for.
+        return Export("CSV", Origin.PHONE)
     if lower[0] == "time (s)" and {"gyroscope x (rad/s)", "x (rad/s)"} & set(lower):
-        return Export("phyphox CSV", Origin.PHONE, {**header.axes(GYRO_ROLES, "", "rad/s")})
+        return Export("phyphox CSV", Origin.PHONE, header.axes(GYRO_ROLES, "", "rad/s"))
     return Export("CSV", Origin.PHONE if header.has("secondselapsed") else Origin.INSTRUMENT)
 
 
@@ -98,4 +95,4 @@ def _xsens(header: _Header, title: str, rows: list[list[str]]) -> Export:
         # With no rate stated it has no unit, and the user is asked for one.
         unit, scale = ("s", 1 / rate_hz) if rate_hz else ("", 1)
         columns |= header.column("time", "packetcounter", unit, scale, wrap=2**16)
-    return Export("Xsens export", Origin.INSTRUMENT, {**columns})
+    return Export("Xsens export", Origin.INSTRUMENT, columns)

@@ -24,7 +24,7 @@ class LineStamps:
     """Reads one log's stamps, in order."""
 
     def __init__(self) -> None:
-        self._reader = StampReader()
+        self.reader = StampReader()
 
     def stamped(self, entry: Entry, start: int) -> Entry:
         """The entry, with the time and port found before `start`. A time that it already has is kept."""
@@ -47,7 +47,7 @@ class LineStamps:
         if unix := _UNIX.fullmatch(stamp):
             return float(f"{unix['seconds']}.{unix['fraction'] or 0}")
         try:
-            return self._reader.seconds(stamp) if stamp else math.nan
+            return self.reader.seconds(stamp) if stamp else math.nan
         except (ValueError, OverflowError):
             return math.nan
 
@@ -56,4 +56,4 @@ class LineStamps:
         clock = _TIME_OF_DAY.fullmatch(hhmmss)
         if not clock:
             return math.nan
-        return self._reader.unwrap(int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3]))
+        return self.reader.unwrap(int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3]))

@@ -6,12 +6,11 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import islice, pairwise
 
-from appliance.common.parsing.decoding import MAX_LINE_CHARACTERS, TextFile
+from appliance.common.parsing.decoding import HEAD_LINES, MAX_LINE_CHARACTERS, TextFile
 from appliance.desk.recordings.line_stamps import LineStamps
 from appliance.desk.recordings.messages import DAMAGED, Entry
 from appliance.desk.recordings.rows import Notes
 
-HEAD_LINES = 300
 MULTIPLEXED, VDR = "Signal K server log", "VDR CSV"
 
 # The Signal K server writes Unix milliseconds, a letter for the protocol, and the message.
@@ -53,7 +52,7 @@ def _lines(file: TextFile) -> Iterator[Entry]:
 def _multiplexed(lines: Iterable[Entry], notes: Notes) -> Iterator[Entry]:
     for entry in lines:
         if match := _MULTIPLEXED_LINE.match(entry.text):
-            yield Entry(entry.line, match[4], int(match[1]) / 1000, match[3], entry.unfinished)
+            yield entry._replace(text=match[4], time_s=int(match[1]) / 1000, port=match[3])
         else:
             notes.count(DAMAGED, entry.line)
 
@@ -65,13 +64,12 @@ def _candump(lines: Iterable[Entry], stamps_are_steps: bool, notes: Notes) -> It
             time_s = float(match[1]) + (time_s if stamps_are_steps else 0)
             if stamps_are_steps:
                 notes.count("Stamps added up as steps, which is wrong if lines were taken out", entry.line)
-            entry = Entry(entry.line, match[2], time_s, unfinished=entry.unfinished)
+            entry = entry._replace(text=match[2], time_s=time_s)
         yield entry
 
 
 def _vdr(file: TextFile, header_line: int, separator: str, names: list[str], notes: Notes) -> Iterator[Entry]:
-    title = " ".join(line for _, line in islice(file.lines(), header_line))
-    unit = _VDR_UNIT.search(title)
+    unit = _VDR_UNIT.search(" ".join(file.head(header_line)))
     stamps = LineStamps()
     time_at, message_at = (
         next(names.index(name) for name in pair if name in names) for pair in (_VDR_TIME, _VDR_MESSAGE)
@@ -99,9 +97,8 @@ def _vdr(file: TextFile, header_line: int, separator: str, names: list[str], not
         except (csv.Error, IndexError, ValueError):
             time_s = math.nan
         if math.isfinite(time_s):
-            yield Entry(
-                entry.line, text.replace("<0D>", "").replace("<0A>", ""), time_s, port, entry.unfinished
-            )
+            text = text.replace("<0D>", "").replace("<0A>", "")
+            yield entry._replace(text=text, time_s=time_s, port=port)
         else:
             notes.count("Rows skipped for a missing cell, or a time that cannot be read", entry.line)
 
@@ -110,18 +107,14 @@ def _with_json_joined(lines: Iterable[Entry], notes: Notes) -> Iterator[Entry]:
     """Make one entry of a JSON object that is indented over many lines."""
     opening, indent, text = None, "", ""
     for entry in lines:
-        if opening and entry.text.startswith(indent + "}"):
-            yield opening._replace(text=text + "}")
-            opening = None
-            continue
-        if (
-            opening
-            and entry.text.startswith((indent + " ", indent + "\t"))
-            and len(text) < MAX_LINE_CHARACTERS
-        ):
-            text += entry.text.strip()
-            continue
         if opening:
+            if entry.text.startswith(indent + "}"):
+                yield opening._replace(text=text + "}")
+                opening = None
+                continue
+            if entry.text.startswith((indent + " ", indent + "\t")) and len(text) < MAX_LINE_CHARACTERS:
+                text += entry.text.strip()
+                continue
             notes.count(DAMAGED, opening.line)
         if match := _JSON_OPENING.fullmatch(entry.text):
             opening, indent, text = entry, match[1], "{"

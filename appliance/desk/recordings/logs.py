@@ -24,12 +24,6 @@ _MAX_SOURCES_NAMED = 8
 _RATE = re.compile(r"(\d{1,3}(?:\.\d+)?) ?hz", re.IGNORECASE)
 
 
-def open_log(file: TextFile, choices: dict[str, Choice]) -> tuple[str, "LogReader"] | None:
-    """The name of the log's format and its reader, or None if the file is not an instrument's log."""
-    found = log_formats.identify(file)
-    return (found[0], LogReader(file, found[1], choices)) if found else None
-
-
 class LogReader:
     def __init__(self, file: TextFile, wanted: str, choices: dict[str, Choice]) -> None:
         self._file = file

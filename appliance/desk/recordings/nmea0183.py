@@ -5,9 +5,8 @@ import re
 from collections.abc import Sequence
 
 from appliance.common.parsing.numbers import is_number, parse_number
-from appliance.desk.recordings.line_stamps import LineStamps
+from appliance.desk.recordings.decoder import Decoder
 from appliance.desk.recordings.messages import NOT_AVAILABLE, NOT_VALID, Entry, Motion, Tick
-from appliance.desk.recordings.rows import Notes
 
 _SENTENCE = re.compile(r"\$(?P<body>[A-Za-z]{4,5},[^$*]*)(?:\*(?P<checksum>\w{0,2}))?")
 _OF_INTEREST = re.compile(r"\$(?:PSXN|PASHR|PRDID|[A-OQ-Z][A-Z](?:XDR|RMC|ZDA|GGA)),", re.IGNORECASE)
@@ -27,17 +26,11 @@ def sentence_is_whole(entry: Entry, start: int) -> bool:
     return sentence["checksum"].upper() == f"{NMEASentence.checksum(sentence['body']):02X}"
 
 
-class Nmea0183Decoder:
+class Nmea0183Decoder(Decoder):
     name = "NMEA 0183"
     wanted = "XDR sentence with roll, and no PSXN,23, PASHR or PRDID"
-
-    def __init__(self, notes: Notes) -> None:
-        self._notes = notes
-        self._stamps, self._receiver_clock, self._sensor_clock = LineStamps(), LineStamps(), LineStamps()
-        self._seapath_is_valid = True
-
-    def recognises(self, text: str) -> bool:
-        return _SENTENCE.search(text) is not None or "!AIVD" in text
+    marks = (_SENTENCE, re.compile("!AIVD"))
+    _seapath_is_valid = True
 
     def decode(self, entry: Entry) -> Sequence[Motion | Tick]:
         found = _OF_INTEREST.search(entry.text)

@@ -13,11 +13,9 @@ from functools import cache
 from typing import Any
 
 from appliance.common.parsing.numbers import is_number
-from appliance.common.parsing.stamps import StampReader
-from appliance.desk.recordings.line_stamps import LineStamps
+from appliance.desk.recordings.decoder import Decoder
 from appliance.desk.recordings.messages import DAMAGED, NOT_AVAILABLE, Entry, Motion, Tick
 from appliance.desk.recordings.nmea0183 import sentence_is_whole
-from appliance.desk.recordings.rows import Notes
 
 ATTITUDE, HEAVE = 127257, 127252
 _CLOCKS = (126992, 129033)  # system time; time and date
@@ -68,17 +66,11 @@ _LAYOUTS = (
 )
 
 
-class Nmea2000Decoder:
+class Nmea2000Decoder(Decoder):
     name = "NMEA 2000"
     wanted = f"attitude message (PGN {ATTITUDE})"
-
-    def __init__(self, notes: Notes) -> None:
-        self._notes = notes
-        self._stamps, self._own_stamps, self._network_clock = LineStamps(), StampReader(), StampReader()
-        self._usual_layout = _PLAIN
-
-    def recognises(self, text: str) -> bool:
-        return self._find(text) is not None
+    marks = _LAYOUTS
+    _usual_layout = _PLAIN
 
     def decode(self, entry: Entry) -> Sequence[Motion | Tick]:
         if not _OF_INTEREST.search(entry.text):
@@ -99,7 +91,7 @@ class Nmea2000Decoder:
         if pgn in _CLOCKS:
             if math.isnan(values["time"]):
                 return []
-            return [Tick(entry.line, self._network_clock.unwrap(values["time"]), f"{pgn} {source}")]
+            return [Tick(entry.line, self._receiver_clock.reader.unwrap(values["time"]), f"{pgn} {source}")]
         entry = self._stamped(entry, frame)
         return [motion(entry, source, pgn, values)]
 
@@ -116,13 +108,13 @@ class Nmea2000Decoder:
         if math.isnan(time_s) and (stamp := parts.get("stamp")):
             if is_number(stamp):
                 raise ValueError(f"the time {stamp!r} has no unit; CANboat writes a date and time")
-            time_s = self._own_stamps.seconds(stamp)
+            time_s = self._sensor_clock.reader.seconds(stamp)
         elif math.isnan(time_s) and (clock := parts.get("clock")):
             # A gateway that has not been told the time counts its hours from power-up, past 24.
             hours, minutes, seconds = int(clock[:2]), int(clock[2:4]), float(clock[4:])
             if minutes >= 60 or seconds >= 61:
                 raise ValueError(f"the time A{clock} is not in hours, minutes and seconds, as Actisense's is")
-            time_s = self._own_stamps.unwrap(hours * 3600 + minutes * 60 + seconds)
+            time_s = self._sensor_clock.reader.unwrap(hours * 3600 + minutes * 60 + seconds)
         return entry._replace(time_s=time_s, port=parts.get("port") or entry.port)
 
 
@@ -130,16 +122,8 @@ def motion(entry: Entry, source: int, pgn: int, values: dict[str, float]) -> Mot
     """From the fields of an attitude or heave message, in radians and metres."""
     roll, pitch, heave_m = (values.get(name, math.nan) for name in ("roll", "pitch", "heave"))
     fault = NOT_AVAILABLE if pgn == ATTITUDE and math.isnan(roll) else ""
-    return Motion(
-        entry.line,
-        entry.time_s,
-        str(source),
-        math.degrees(roll),
-        math.degrees(pitch),
-        heave_m,
-        fault,
-        entry.port,
-    )
+    roll_deg, pitch_deg = math.degrees(roll), math.degrees(pitch)
+    return Motion(entry.line, entry.time_s, str(source), roll_deg, pitch_deg, heave_m, fault, entry.port)
 
 
 def _contents(frame: re.Match[str]) -> tuple[int, int, bytes, int]:

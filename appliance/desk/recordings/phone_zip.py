@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path, PurePosixPath
 from zipfile import ZipInfo
 
@@ -17,8 +16,8 @@ from appliance.common.parsing.archives import ZippedText
 from appliance.common.parsing.tables import find_layout, split_cells
 from appliance.desk.recordings.columns import Column
 from appliance.desk.recordings.rows import FIRST_VALUE, TIME, Notes
-from appliance.desk.recordings.table import HEAD_LINES, TableReader
-from appliance.desk.recordings.units import ACCEL_ROLES, GYRO_ROLES
+from appliance.desk.recordings.table import TableReader
+from appliance.desk.recordings.units import ACCEL_ROLES, GRAVITY_RATIOS, GYRO_ROLES
 
 # Sensor Logger's tables all have the same headings, without units, so only their names tell them apart.
 _SENSOR_LOGGER = {
@@ -26,7 +25,6 @@ _SENSOR_LOGGER = {
     **dict.fromkeys(("accelerometer", "totalacceleration", "gravity"), (ACCEL_ROLES, "m/s2")),
 }
 _GRAVITY_NAME = re.compile(r"^(gravit|graved|schwerkraft|zwaartekracht|重力)", re.IGNORECASE)
-_GRAVITY_RATIOS = (0.6, 1.5)
 _GAP_S, _GAP_STEPS = 0.5, 3.5  # nothing is interpolated across a step longer than both
 
 
@@ -34,11 +32,10 @@ _GAP_S, _GAP_STEPS = 0.5, 3.5  # nothing is interpolated across a step longer th
 class _Sensor:
     name: PurePosixPath
     file: ZippedText
-    head: list[str]
     columns: list[Column]
 
     def reader(self) -> TableReader:
-        return TableReader(self.file, self.head, {}, self.columns)
+        return TableReader(self.file, {}, self.columns)
 
 
 class PhoneZipReader:
@@ -89,8 +86,7 @@ def open_phone_zip(path: Path, members: list[ZipInfo], max_bytes: int) -> PhoneZ
 
 
 def _sensor(name: PurePosixPath, file: ZippedText) -> _Sensor | None:
-    head = [line for _, line in islice(file.lines(), HEAD_LINES)]
-    layout = find_layout(head)
+    layout = find_layout(file.head())
     if layout is None:
         return None
     header = layout.header
@@ -108,7 +104,7 @@ def _sensor(name: PurePosixPath, file: ZippedText) -> _Sensor | None:
             and (column := Column.headed(role, index, heading, unit)).unit
         ]
         if time.unit and tuple(column.role for column in columns) == roles:
-            return _Sensor(name, file, head, [time, *columns])
+            return _Sensor(name, file, [time, *columns])
     return None
 
 
@@ -120,9 +116,9 @@ def _with_gravity(sensors: list[_Sensor]) -> list[_Sensor]:
         ratio = np.median(np.hypot.reduce(np.nan_to_num(first), axis=1)) / GRAVITY_MS2
         if _GRAVITY_NAME.match(sensor.name.stem) or _GRAVITY_NAME.match(sensor.columns[1].name):
             gravity.append(sensor)
-        elif _GRAVITY_RATIOS[0] < ratio < _GRAVITY_RATIOS[1]:
+        elif GRAVITY_RATIOS[0] < ratio < GRAVITY_RATIOS[1]:
             whole.append((abs(ratio - 1), sensor))
-        elif ratio < _GRAVITY_RATIOS[0]:
+        elif ratio < GRAVITY_RATIOS[0]:
             rest.append(sensor)
     if whole:
         return [min(whole, key=lambda each: each[0])[1]]
@@ -132,7 +128,7 @@ def _with_gravity(sensors: list[_Sensor]) -> list[_Sensor]:
 def _has_ios_signs(metadata: ZippedText) -> bool:
     """On iOS, Sensor Logger gives accelerations with the opposite sign, unless it is set to standardise."""
     with suppress(ValueError):
-        names, values = (split_cells(line.lower(), ",") for _, line in islice(metadata.lines(), 2))
+        names, values = (split_cells(line.lower(), ",") for line in metadata.head(2))
         about = dict(zip(names, values, strict=False))
         return about.get("platform") == "ios" and about.get("standardisation") != "true"
     return False

@@ -1,17 +1,17 @@
 """Telling a recording's format, and streaming it as blocks of samples."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
 from pathlib import Path
 
 from appliance.common.errors import InputError
 from appliance.common.parsing.archives import ZippedText, is_zip, members
 from appliance.common.parsing.decoding import TextFile
 from appliance.desk.recordings.columns import Choice, parse_choices
-from appliance.desk.recordings.logs import open_log
+from appliance.desk.recordings.log_formats import identify
+from appliance.desk.recordings.logs import LogReader
 from appliance.desk.recordings.phone_zip import open_phone_zip
 from appliance.desk.recordings.rows import Notes, Origin, Reader
-from appliance.desk.recordings.table import HEAD_LINES, TableReader
+from appliance.desk.recordings.table import TableReader
 from appliance.desk.recordings.timeline import to_samples
 from appliance.sensor.samples import Samples
 
@@ -57,9 +57,10 @@ def open_recording(path: Path, columns: Sequence[str] = ()) -> Recording:
 
 
 def _open_text(file: TextFile, choices: dict[str, Choice]) -> Recording:
-    if log := open_log(file, choices):
-        return Recording(file, *log)
-    table = TableReader(file, [line for _, line in islice(file.lines(), HEAD_LINES)], choices)
+    if log := identify(file):
+        name, wanted = log
+        return Recording(file, name, LogReader(file, wanted, choices))
+    table = TableReader(file, choices)
     return Recording(file, table.export.name, table, table.export.origin)
 
 

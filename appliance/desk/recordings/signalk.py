@@ -6,9 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from appliance.desk.recordings.line_stamps import LineStamps
+from appliance.desk.recordings.decoder import Decoder
 from appliance.desk.recordings.messages import DAMAGED, NOT_AVAILABLE, Entry, Motion
-from appliance.desk.recordings.rows import Notes
 
 _DELTA = re.compile(r'"updates"+\s*:\s*\[')
 _OF_INTEREST = re.compile(r'navigation\.attitude|environment\.heave|"self"+\s*:')
@@ -21,18 +20,12 @@ _NOT_AVAILABLE_RAD = (3.27645, 3.27675)  # NMEA 2000's three codes, which some c
 _MAX_ANGLE_RAD = 3.28
 
 
-class SignalKDecoder:
+class SignalKDecoder(Decoder):
     name = "Signal K"
     wanted = "navigation.attitude with roll"
-
-    def __init__(self, notes: Notes) -> None:
-        self._notes = notes
-        self._stamps, self._own_stamps = LineStamps(), LineStamps()
-        self._json = json.JSONDecoder(parse_int=float)
-        self._own_vessel = ""  # from the server's greeting, if the log has it
-
-    def recognises(self, text: str) -> bool:
-        return _DELTA.search(text) is not None
+    marks = (_DELTA,)
+    _json = json.JSONDecoder(parse_int=float)
+    _own_vessel = ""  # from the server's greeting, if the log has it
 
     def decode(self, entry: Entry) -> list[Motion]:
         if not _OF_INTEREST.search(entry.text):
@@ -73,7 +66,7 @@ class SignalKDecoder:
                 continue
             time_s = entry.time_s  # the logger's clock comes first, as in the server's own playback
             if math.isnan(time_s):
-                time_s = self._own_stamps.seconds(update.get("timestamp") or "")
+                time_s = self._sensor_clock.seconds(update.get("timestamp") or "")
             roll, pitch, heave_m = (_number(values.get(name)) for name in ("roll", "pitch", "heave"))
             yield Motion(
                 *(entry.line, time_s, _source(update), _degrees(roll), _degrees(pitch), heave_m),

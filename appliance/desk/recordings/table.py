@@ -22,7 +22,6 @@ from appliance.desk.recordings.rows import TIME, Notes
 from appliance.desk.recordings.unit_checks import factor, settle_units
 from appliance.desk.recordings.units import TEMP_ROLE
 
-HEAD_LINES = 300  # room for a long title, and enough rows to show the layout
 _MISSING = frozenset(["", "-", "--", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf"])
 _SUMMARIES = frozenset(["total", "sum", "mean", "average", "min", "max"])
 _ROWS_TO_JUDGE_UNITS = 2000
@@ -30,9 +29,10 @@ _ROWS_TO_JUDGE_UNITS = 2000
 
 class TableReader:
     def __init__(
-        self, file: TextFile, head: list[str], choices: dict[str, Choice], columns: list[Column] | None = None
+        self, file: TextFile, choices: dict[str, Choice], columns: list[Column] | None = None
     ) -> None:
         """`columns` are given where the heading alone does not tell them."""
+        head = file.head()
         layout = find_layout(head)
         if layout is None:
             raise file.error(
@@ -111,20 +111,18 @@ class TableReader:
 
     def _read_at_once(self, first: int, lines: list[str]) -> Array | None:
         separator, numbers = self._layout.separator, np.arange(first, first + len(lines))
-        empty_rows = {"", separator * (len(self._layout.header) - 1)}
+        if self._has_stamps or separator in (" ", self._mark):
+            return None
+        width = len(self._layout.header)
+        empty_rows = {"", separator * (width - 1)}
         if any(row in lines for row in empty_rows):
             numbers = numbers[[line not in empty_rows for line in lines]]
             lines = [line for line in lines if line not in empty_rows]
-        width = len(self._layout.header)
-        if (
-            self._has_stamps
-            or separator == " "
-            or set(map(str.count, lines, repeat(separator))) != {width - 1}
-        ):
+        if set(map(str.count, lines, repeat(separator))) != {width - 1}:
             return None
         text = separator.join(lines)
         strays = {'"', "#", "[", ",", "."} - {separator, self._mark}
-        if any(stray in text for stray in strays) or separator == self._mark:
+        if any(stray in text for stray in strays):
             return None
         indices = [column.index for column in self._columns]
         values = _parse_cells(text.replace(self._mark, ".").replace(separator, ","), width, indices)

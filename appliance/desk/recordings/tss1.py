@@ -2,9 +2,8 @@
 
 import re
 
-from appliance.desk.recordings.line_stamps import LineStamps
+from appliance.desk.recordings.decoder import Decoder
 from appliance.desk.recordings.messages import DAMAGED, NOT_VALID, Entry, Motion
-from appliance.desk.recordings.rows import Notes
 
 # Two accelerations in hexadecimal, heave in cm, a status, then roll and pitch in 0.01°. The signs are ours.
 _START = re.compile(r":[0-9A-Fa-f]{6} ")
@@ -14,17 +13,11 @@ _STRING = re.compile(
 )
 
 
-class Tss1Decoder:
+class Tss1Decoder(Decoder):
     name = "TSS1"
     wanted = "TSS1 string"
-
-    def __init__(self, notes: Notes) -> None:
-        self._notes = notes
-        self._stamps = LineStamps()
-        self._seen = False
-
-    def recognises(self, text: str) -> bool:
-        return _STRING.search(text) is not None
+    marks = (_STRING,)
+    _seen = False
 
     def decode(self, entry: Entry) -> list[Motion]:
         string = _STRING.search(entry.text)

@@ -9,11 +9,10 @@ from appliance.common.arrays import Array
 from appliance.common.constants import GRAVITY_MS2
 from appliance.desk.recordings.columns import Column, option
 from appliance.desk.recordings.temperature import why_unusable
-from appliance.desk.recordings.units import ACCEL_ROLES, QUANTITIES, TEMP_ROLE
+from appliance.desk.recordings.units import ACCEL_ROLES, GRAVITY_RATIOS, OPTIONAL_ROLES, QUANTITIES, TEMP_ROLE
 
 _UNIX_TIMES_S = (0.9e9, 4.2e9)  # from 1998 to 2103
 _STEPS_S = (1e-4, 5.0)  # no motion sensor is faster, and no boat's roll shows at a slower rate
-_GRAVITY_RATIOS = (0.6, 1.5)  # a boat's median is within a few per cent of 1
 _NO_GRAVITY_MS2 = 0.5  # well under the 1 that g would give if it were labelled m/s2
 _LEAST_ROWS, _LEAST_JUMP_DEG = 20, 0.5
 _QUICK_STEP_S = 0.6  # with rows further apart, a roll itself can come back every second row
@@ -33,7 +32,7 @@ def settle_units(columns: list[Column], values: Array) -> tuple[list[Column], li
                 settled.append(replace(column, unit=QUANTITIES[TEMP_ROLE].unit))
             continue
         data = seen[column.role]
-        is_extra = column.role in ("pitch", "heave") and not column.chosen
+        is_extra = column.role in OPTIONAL_ROLES and not column.chosen
         if not len(data):
             if not is_extra:
                 raise ValueError(f"the column {column.name!r} has no values in the first rows")
@@ -124,7 +123,7 @@ def _check_gravity(columns: list[Column], values: Array) -> None:
     sizes_ms2 = np.hypot.reduce(values * [factor(column) for column in columns], axis=1)
     sizes_ms2 = sizes_ms2[np.isfinite(sizes_ms2)]
     gravity_ms2 = float(np.median(sizes_ms2)) if len(sizes_ms2) else GRAVITY_MS2
-    if not _GRAVITY_RATIOS[0] < gravity_ms2 / GRAVITY_MS2 < _GRAVITY_RATIOS[1]:
+    if not GRAVITY_RATIOS[0] < gravity_ms2 / GRAVITY_MS2 < GRAVITY_RATIOS[1]:
         first = columns[0]
         others = " and ".join(option(column.role, f"{column.name}:UNIT") for column in columns[1:])
         raise ValueError(

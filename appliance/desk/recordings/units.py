@@ -11,6 +11,7 @@ ACCEL_ROLES = ("ax", "ay", "az")
 GYRO_ROLES = ("gx", "gy", "gz")
 OPTIONAL_ROLES = ("pitch", "heave")
 TEMP_ROLE = "temp"
+GRAVITY_RATIOS = (0.6, 1.5)  # of an accelerometer's median to g; on a boat it is within a few per cent of 1
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,23 @@
+"""What the decoders of all protocols share."""
+
+import re
+from collections.abc import Sequence
+
+from appliance.desk.recordings.line_stamps import LineStamps
+from appliance.desk.recordings.messages import Entry, Motion, Tick
+from appliance.desk.recordings.rows import Notes
+
+
+class Decoder:
+    name: str
+    wanted: str  # what a log of this kind must hold
+    marks: Sequence[re.Pattern[str]]  # any one shows a line to be of this protocol, whatever it is about
+
+    def __init__(self, notes: Notes) -> None:
+        self._notes = notes
+        # The logger, the sensor and a satellite receiver each keep their own time.
+        self._stamps, self._sensor_clock, self._receiver_clock = LineStamps(), LineStamps(), LineStamps()
+
+    def decode(self, entry: Entry) -> Sequence[Motion | Tick]:
+        """Nothing for a line of another protocol. Raises ValueError if the whole log cannot be trusted."""
+        raise NotImplementedError
