@@ -50,7 +50,7 @@ class _TestedCoefficient(NamedTuple):
 
 def usual_roll_coefficient(vessel: Vessel) -> tuple[float, float]:
     """For a boat of her size, with its standard error."""
-    usual = IMO_OVER_RULE * rule_roll_coefficient(vessel)
+    usual = IMO_OVER_RULE * rule_roll_coefficient(vessel.length_m, vessel.beam_m, vessel.draft_m)
     return usual, USUAL_ERROR * usual
 
 

@@ -4,16 +4,23 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import click
 
 from appliance.calibration import Calibration, load_calibration
-from appliance.cli.booklet_options import POSITIVE, Number
 from appliance.cli.least_gm import vessel_from_options
+from appliance.cli.options import (
+    Number,
+    column_option,
+    data_option,
+    forward_option,
+    language_option,
+    measure_option,
+    output_option,
+    up_option,
+    with_progress,
+)
 from appliance.cli.printing import examples, labelled
-from appliance.cli.recording_options import column_option, forward_option, up_option, with_progress
-from appliance.cli.report_options import language_option, output_option
 from appliance.common.errors import InputError
 from appliance.common.language import Text
 from appliance.common.reading import Level, UnknownReason
@@ -56,11 +63,6 @@ class Analysis:
     withheld: str | None = None  # why there can be no GM, whatever her motion
 
 
-def _size_option(name: str) -> Any:
-    words = f"Her {name}, in place of --data."
-    return click.option(f"--{name}", f"{name}_m", type=POSITIVE, metavar="M", help=words)
-
-
 @click.command(
     "analyze",
     epilog=examples(
@@ -69,25 +71,15 @@ def _size_option(name: str) -> Any:
     ),
 )
 @click.argument("file", type=click.Path(path_type=Path))
-@click.option(
-    "--data",
-    "data_dir",
-    metavar="DIR",
-    type=click.Path(file_okay=False, path_type=Path),
-    help="The boat's folder, which holds vessel.toml.",
-)
-@_size_option("length")
-@_size_option("beam")
-@_size_option("draft")
+@data_option()
+@measure_option("--length", "M", "Her length, in place of --data.")
+@measure_option("--beam", "M", "Her beam, in place of --data.")
+@measure_option("--draft", "M", "Her draft, in place of --data.")
 @forward_option
 @up_option
 @column_option
-@click.option(
-    "--freeboard",
-    "freeboard_m",
-    type=Number(0, 30),
-    metavar="M",
-    help="Her least freeboard on that voyage, which sets her GM limit.",
+@measure_option(
+    "--freeboard", "M", "Her least freeboard on that voyage, which sets her GM limit.", Number(0, 30)
 )
 @click.option("--jsonl", is_flag=True, help="Print one reading a second, as JSON lines.")
 @output_option("--report", "a printable report as HTML")
@@ -117,18 +109,30 @@ def command(
             raise InputError(f"{file} is a clip, which brings her load with it. Leave out --freeboard.")
         if forward or up or any(size_m.values()):
             raise InputError(f"{file} is a clip, which brings her size and its mounting. Leave those out.")
-        analysis = _of_clip(clip, file)
+        # A clip holds the settings and calibration that were in force when it was recorded.
+        kind = "clip" if clip.source_kind == "sensor" else clip.source_kind
+        account = _account(clip.monitor, kind, file)
+        analysis = Analysis(clip, clip.monitor, account, Placement(clip.calibration))
     else:
-        settings = _settings(data_dir, size_m, freeboard_m)
+        given = _settings(data_dir, size_m, freeboard_m)
+        settings = given or ASSUMED_BOAT
         calibration = load_calibration(data_dir) if data_dir else Calibration()
         recording = open_recording(file, columns)
         placement = find_placement(recording, calibration, forward, up)
-        analysis = _of_recording(recording, file, placement, settings, data_dir, freeboard_m)
+        gm_limit, notes = limit_for_voyage(settings, data_dir, freeboard_m)
+        monitor = Monitor(
+            settings, placement.calibration, has_vessel=placement.knows_forward, periods_only=not given
+        )
+        monitor.judge_by(gm_limit)
+        account = _account(monitor, "recording", file)
+        account.notes = [*notes, *placement.notes]
+        withheld = NO_BOW if not placement.knows_forward else None if given else NO_BOAT
+        analysis = Analysis(recording, monitor, account, placement, withheld)
     _print(analysis, jsonl, report)
     if report:
         from appliance.desk.reports.trip_report import write_report  # matplotlib is slow to load
 
-        write_report(report, analysis.account, text)
+        write_report(report, account, text)
 
 
 def _settings(
@@ -143,38 +147,12 @@ def _settings(
     if missing := [f"--{name.removesuffix('_m')}" for name, metres in size_m.items() if metres is None]:
         raise InputError(f"GM needs her length, beam and draft. Give {' and '.join(missing)} too.")
     # Her draft and freeboard are then both of that voyage.
-    return Settings(vessel=vessel_from_options("-", size_m | {"freeboard_m": freeboard_m or None}))
+    return Settings(vessel=vessel_from_options(size_m | {"freeboard_m": freeboard_m or None}))
 
 
 def _account(monitor: Monitor, kind: str, file: Path) -> Account:
     limits = Limits.model_construct(**limits_in_force(monitor.settings, monitor.gm_limit))
     return Account(monitor.settings.vessel, limits, kind, file_name=file.name)
-
-
-def _of_clip(clip: Clip, file: Path) -> Analysis:
-    """A clip holds the settings and calibration that were in force when it was recorded."""
-    kind = "clip" if clip.source_kind == "sensor" else clip.source_kind
-    return Analysis(clip, clip.monitor, _account(clip.monitor, kind, file), Placement(clip.calibration))
-
-
-def _of_recording(
-    recording: Recording,
-    file: Path,
-    placement: Placement,
-    given: Settings | None,
-    data_dir: Path | None,
-    freeboard_m: float | None,
-) -> Analysis:
-    settings = given or ASSUMED_BOAT
-    gm_limit, notes = limit_for_voyage(settings, data_dir, freeboard_m)
-    monitor = Monitor(
-        settings, placement.calibration, has_vessel=placement.knows_forward, periods_only=not given
-    )
-    monitor.judge_by(gm_limit)
-    account = _account(monitor, "recording", file)
-    account.notes = [*notes, *placement.notes]
-    withheld = NO_BOW if not placement.knows_forward else None if given else NO_BOAT
-    return Analysis(recording, monitor, account, placement, withheld)
 
 
 def _print(analysis: Analysis, jsonl: bool, report: Path | None) -> None:
@@ -194,10 +172,8 @@ def _print(analysis: Analysis, jsonl: bool, report: Path | None) -> None:
                 account.add(reading)
     if summarise:
         click.echo(labelled("Recording", f"{recording.format}, {clock(length_s)} long"))
-        for label, line in (
-            *_estimates(summary, analysis.withheld),
-            *_lines(summary, monitor.heel_range_deg, start_s or 0),
-        ):
+        motion = _lines(summary, monitor.heel_range_deg, start_s or 0)
+        for label, line in (*_estimates(summary, analysis.withheld), *motion):
             click.echo(labelled(label, line))
     account.notes = [*account.notes, *recording.notes]
     if too_slow_s := summary.unknown_reasons[UnknownReason.TOO_SLOW]:

@@ -3,23 +3,15 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-import click
-
+from appliance.cli.options import data_option
 from appliance.limit.tables import read_tables
 from appliance.settings import Vessel
 from appliance.settings.vessel_file import load_settings
 from appliance.stability.booklet import Booklet
-from appliance.stability.hull import typical_tables
+from appliance.stability.hull.typical import typical_tables
 
 ESTIMATE_LABEL = "ESTIMATE: she has no booklet, so a typical hull stands in for hers."
-
-folder_option = click.option(
-    "--data",
-    "data_dir",
-    type=click.Path(file_okay=False, path_type=Path),
-    metavar="DIR",
-    help="The boat's folder: her booklet, or with none an estimate from her freeboard.",
-)
+folder_option = data_option("The boat's folder: her booklet, or with none an estimate from her freeboard.")
 
 
 @dataclass(frozen=True)

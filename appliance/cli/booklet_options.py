@@ -1,6 +1,5 @@
 """Options and notes that `gz` and `max-kg` share. The hull comes from tables, a folder or a box shape."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
@@ -11,31 +10,17 @@ import click
 import numpy as np
 
 from appliance.cli.boat_folder import ESTIMATE_LABEL, folder_option, open_folder
+from appliance.cli.options import POSITIVE, Number, measure_option
 from appliance.cli.printing import json_option
 from appliance.common.errors import InputError
 from appliance.desk.reports.destination import STANDARD_OUTPUT, check_destinations, own_files
 from appliance.settings import Vessel
 from appliance.stability.booklet import Booklet, box_booklet, read_booklet
 from appliance.stability.criteria import Rules
-from appliance.stability.hull import TypicalLimit, typical_limit
+from appliance.stability.hull.typical import TypicalLimit, typical_limit
 
 AREAS_END_DEG = 40
 WIDEST_STEP_DEG = 10  # the interpolation is tested on tables this coarse
-
-
-class Number(click.FloatRange):
-    """click's own range lets "nan" and "inf" through."""
-
-    name = "number"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
-        number = super().convert(value, param, ctx)
-        if not math.isfinite(number):
-            self.fail(f"{value} is not a number.", param, ctx)
-        return number
-
-
-POSITIVE = Number(min=0, min_open=True)
 
 
 @dataclass(frozen=True)
@@ -61,11 +46,9 @@ class Request:
     @property
     def terms(self) -> str:
         flooding = self.downflooding_deg
-        return ", ".join(
-            [f"criteria: {self.rules}"]
-            + ([f"trim {self.trim_m:g} m"] if self.trim_m else [])
-            + ["no downflooding angle given" if flooding is None else f"downflooding at {flooding:.3g}°"]
-        )
+        trim = f", trim {self.trim_m:g} m" if self.trim_m else ""
+        openings = "no downflooding angle given" if flooding is None else f"downflooding at {flooding:.3g}°"
+        return f"criteria: {self.rules}{trim}, {openings}"
 
     def notes(self) -> list[str]:
         notes, heel_deg = list(self.booklet.notes), self.booklet.heel_deg
@@ -109,13 +92,13 @@ def booklet_options(command: Callable[..., None]) -> Callable[..., None]:
         metavar="L B D",
         help="With no tables: a box of this length, beam and depth in metres, as a rough guide.",
     )
-    @click.option("--trim", type=Number(-50, 50), default=0.0, metavar="M", help="Signed as in the tables.")
+    @measure_option("--trim", "M", "Signed as in the tables.", Number(-50, 50), default=0.0)
     @click.option("--criteria", type=click.Choice(get_args(Rules)), default="fishing", show_default=True)
-    @click.option(
+    @measure_option(
         "--downflooding",
-        type=Number(0, 180, min_open=True),
-        metavar="DEG",
-        help="The heel at which an opening goes under. With --data, the vessel file's by default.",
+        "DEG",
+        "The heel at which an opening goes under. With --data, the vessel file's by default.",
+        Number(0, 180, min_open=True),
     )
     @click.option("--plot", type=file, metavar="FILE", help="Draw it, as .png, .svg or .pdf.")
     @json_option
@@ -125,9 +108,9 @@ def booklet_options(command: Callable[..., None]) -> Callable[..., None]:
         hydrostatics: Path | None,
         data_dir: Path | None,
         box: tuple[float, float, float] | None,
-        trim: float,
+        trim_m: float,
         criteria: Rules,
-        downflooding: float | None,
+        downflooding_deg: float | None,
         plot: Path | None,
         as_json: bool,
         **own: Any,
@@ -140,25 +123,19 @@ def booklet_options(command: Callable[..., None]) -> Callable[..., None]:
         check_destinations([plot, STANDARD_OUTPUT if as_json else None], inputs)
         estimated = None
         if data_dir:
-            booklet, downflooding, estimated = _from_folder(data_dir, downflooding)
+            folder = open_folder(data_dir)
+            if folder.booklet is None:
+                raise InputError(
+                    f"{data_dir} has no tables. Put kn.csv and hydrostatics.csv there, or for an estimate "
+                    "give freeboard_m under [vessel] in her vessel file."
+                )
+            booklet, downflooding_deg = folder.booklet, downflooding_deg or folder.vessel.downflooding_deg
+            if folder.is_estimate:
+                estimated = folder.vessel.model_copy(update={"downflooding_deg": downflooding_deg})
         elif kn and hydrostatics:
             booklet = read_booklet(kn, hydrostatics)
         elif box:
             booklet = box_booklet(*box)
-        command(Request(booklet, trim, criteria, downflooding, plot, as_json, estimated), **own)
+        command(Request(booklet, trim_m, criteria, downflooding_deg, plot, as_json, estimated), **own)
 
     return with_request
-
-
-def _from_folder(
-    data_dir: Path, downflooding_deg: float | None
-) -> tuple[Booklet, float | None, Vessel | None]:
-    folder = open_folder(data_dir)
-    if folder.booklet is None:
-        raise InputError(
-            f"{data_dir} has no tables. Put kn.csv and hydrostatics.csv there, or for an estimate "
-            "give freeboard_m under [vessel] in her vessel file."
-        )
-    downflooding_deg = downflooding_deg or folder.vessel.downflooding_deg
-    vessel = folder.vessel.model_copy(update={"downflooding_deg": downflooding_deg})
-    return folder.booklet, downflooding_deg, vessel if folder.is_estimate else None

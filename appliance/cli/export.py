@@ -4,9 +4,8 @@ from pathlib import Path
 
 import click
 
+from appliance.cli.options import data_option, language_option, output_option
 from appliance.cli.printing import examples
-from appliance.cli.recording_options import data_option
-from appliance.cli.report_options import language_option, output_option
 from appliance.common.errors import InputError
 from appliance.common.language import Text
 from appliance.desk.reports.account import account_of_trip
@@ -20,7 +19,7 @@ from appliance.storage.logbook.schema import FOLDER, database_path
 @click.command(
     "export", epilog=examples("export --data my-boat --list", "export --data my-boat --report trip.html")
 )
-@data_option
+@data_option(required=True)
 @click.option("--list", "listing", is_flag=True, help="List the trips and the kept clips of raw motion.")
 @click.option("--trip", "trip_id", type=click.IntRange(1, 10**9), metavar="N", help="Default: the newest.")
 @output_option("--readings", "the trip's readings as CSV")

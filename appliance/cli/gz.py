@@ -7,7 +7,8 @@ from typing import Any
 import click
 import numpy as np
 
-from appliance.cli.booklet_options import POSITIVE, Number, Request, booklet_options
+from appliance.cli.booklet_options import Request, booklet_options
+from appliance.cli.options import Number, measure_option
 from appliance.cli.printing import examples
 from appliance.stability.criteria import Verdict, judge
 from appliance.stability.righting import RightingCurve
@@ -25,22 +26,22 @@ DECIMALS = {"m·rad": 4, "m": 3, "°": 1}
     ),
 )
 @booklet_options
-@click.option("--displacement", type=POSITIVE, required=True, metavar="T", help="In tonnes.")
-@click.option(
+@measure_option("--displacement", "T", "In tonnes.", required=True)
+@measure_option(
     "--kg",
-    type=Number(0, HIGHEST_KG_M),
+    "M",
+    "Height of the centre of gravity over the keel, free surface included.",
+    Number(0, HIGHEST_KG_M),
     required=True,
-    metavar="M",
-    help="Height of the centre of gravity over the keel, free surface included.",
 )
-def command(request: Request, displacement: float, kg: float) -> None:
+def command(request: Request, displacement_t: float, kg_m: float) -> None:
     """Work out the righting curve from the cross curves KN, and judge it."""
     booklet = request.booklet
-    if estimate := request.estimate_at(displacement):  # an open boat floods over her side
+    if estimate := request.estimate_at(displacement_t):  # an open boat floods over her side
         request = replace(request, downflooding_deg=estimate.flooding_deg)
-    kn_m = booklet.kn_m(displacement, request.trim_m)
-    km_m = booklet.hydrostatics.at(displacement, request.trim_m).km_m
-    curve = RightingCurve(booklet.heel_deg, kn_m, km_m, kg)
+    kn_m = booklet.kn_m(displacement_t, request.trim_m)
+    km_m = booklet.hydrostatics.at(displacement_t, request.trim_m).km_m
+    curve = RightingCurve(booklet.heel_deg, kn_m, km_m, kg_m)
     verdicts = judge(curve, request.rules, request.downflooding_deg)
     notes = request.notes() + _curve_notes(curve, request.downflooding_deg)
     if estimate and curve.gm_m < estimate.least_gm_m and all(verdict.passed for verdict in verdicts):
@@ -48,14 +49,14 @@ def command(request: Request, displacement: float, kg: float) -> None:
             f"GM is under the {estimate.least_gm_m:.2f} m that the box asks of her. An estimate gives her "
             "no credit for needing less GM as she sinks."
         )
-    heading = f"{displacement:g} t, KG {kg:.3f} m, {request.terms}"
+    heading = f"{displacement_t:g} t, KG {kg_m:.3f} m, {request.terms}"
     if request.plot:
         from appliance.desk.reports.stability_plots import save_righting_curve
 
         title = request.titled(f"{heading}\n{_outcome(verdicts)}")
         save_righting_curve(request.plot, curve, verdicts, request.downflooding_deg, title, booklet.rough)
     if request.as_json:
-        click.echo(json.dumps(_document(request, displacement, curve, verdicts) | {"notes": notes}))
+        click.echo(json.dumps(_document(request, displacement_t, curve, verdicts) | {"notes": notes}))
         return
     levers = np.column_stack((booklet.heel_deg, kn_m, curve.gz_m(booklet.heel_deg)))
     if booklet.rough:

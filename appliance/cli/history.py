@@ -9,13 +9,13 @@ import click
 
 from appliance.calibration import load_calibration
 from appliance.calibration.results import history
+from appliance.cli.options import data_option
 from appliance.cli.printing import examples, json_option
-from appliance.cli.recording_options import data_option
 from appliance.settings.vessel_file import load_settings
 
 
 @click.command("history", epilog=examples("history --data my-boat"))
-@data_option
+@data_option(required=True)
 @json_option
 def command(data_dir: Path, as_json: bool) -> None:
     """List every saved test, and how GM has changed since the first."""

@@ -22,8 +22,8 @@ from appliance.calibration.known_boat import KnownBoat
 from appliance.calibration.lifting import MOST_HEEL_DEG, Lift, block_at, her_heaviest_lift
 from appliance.calibration.results import with_gm_for_last_roll_test, with_inclining
 from appliance.calibration.series import joined
+from appliance.cli.options import column_option, data_option, measure_option, with_progress
 from appliance.cli.printing import examples, json_option, labelled
-from appliance.cli.recording_options import column_option, data_option, with_progress
 from appliance.common.errors import InputError
 from appliance.common.reading import Band
 from appliance.desk.recordings import open_recording
@@ -38,40 +38,27 @@ from appliance.settings.vessel_file import load_settings
     ),
 )
 @click.argument("file", type=click.Path(path_type=Path), required=False)
-@data_option
+@data_option(required=True)
 @column_option
 @click.option("--suggest", is_flag=True, help="Say what weight to use, and stop. It needs no FILE.")
-@click.option("--weight", "weight_kg", type=float, metavar="KG", help="The weight moved. Crew will do.")
+@measure_option("--weight", "KG", "The weight moved. Crew will do.", float)
 @click.option(
     "--positions",
     metavar="M,M,...",
     help="Each place that the weight stood, in metres to starboard, as in 0,1.5,0,-1.5,0.",
 )
-@click.option(
-    "--displacement",
-    "displacement_t",
-    type=float,
-    metavar="T",
-    help="Hers, with the weight. Without it, it is estimated from her dimensions.",
+@measure_option(
+    "--displacement", "T", "Hers, with the weight. Without it, it is estimated from her dimensions.", float
 )
-@click.option(
-    "--displacement-error",
-    "displacement_error_t",
-    type=float,
-    metavar="T",
-    help="The standard error of --displacement. Without it, 7%.",
-)
-@click.option(
+@measure_option("--displacement-error", "T", "The standard error of --displacement. Without it, 7%.", float)
+@measure_option(
     "--km",
-    "km_m",
-    type=float,
-    metavar="M",
-    help="Keel to metacentre, from her hydrostatic table at this draft. Not KG, which the test works out.",
+    "M",
+    "Keel to metacentre, from her hydrostatic table at this draft. Not KG, which the test works out.",
+    float,
 )
-@click.option(
-    "--block-reach", "reach_m", type=float, metavar="M", help="Her block or hauler, from the centre line."
-)
-@click.option("--block-height", "height_m", type=float, metavar="M", help="The same, above the water.")
+@measure_option("--block-reach", "M", "Her block or hauler, from the centre line.", float)
+@measure_option("--block-height", "M", "The same, above the water.", float)
 @click.option("--no-roll-test", is_flag=True, help="Do not give this GM to today's earlier roll test.")
 @click.option("--save", is_flag=True, help="Keep the test, and join it with today's roll test.")
 @json_option
@@ -85,8 +72,8 @@ def command(
     displacement_t: float | None,
     displacement_error_t: float | None,
     km_m: float | None,
-    reach_m: float | None,
-    height_m: float | None,
+    block_reach_m: float | None,
+    block_height_m: float | None,
     no_roll_test: bool,
     save: bool,
     as_json: bool,
@@ -101,7 +88,7 @@ def command(
         raise click.UsageError("Give FILE, --weight and --positions. To plan a test, use --suggest.")
     vessel = settings.vessel
     displacement = displacement_for_test(vessel, weight_kg, displacement_t, displacement_error_t)
-    block = block_at(vessel, reach_m, height_m)
+    block = block_at(vessel, block_reach_m, block_height_m)
     try:
         positions_m = [float(position) for position in positions.split(",")]
     except ValueError:
@@ -111,9 +98,8 @@ def command(
     recording = open_recording(file, columns)
     period_s = KnownBoat.known_from(settings, calibration).reference_period_s
     steady = steady_heels(joined(with_progress(recording)), calibration.mounting, period_s)
-    heels_deg = [each.heel_deg for each in steady]
     test = fit_inclining(
-        heels_deg,
+        [each.heel_deg for each in steady],
         positions_m,
         weight_kg=weight_kg,
         displacement_t=displacement.tonnes,
@@ -133,11 +119,8 @@ def command(
     after = update_calibration(data_dir, with_test) if save else with_test(calibration)
     lift = her_heaviest_lift(vessel, after)
     assert lift is not None
-    band = (
-        KnownBoat.known_from(settings, after).tested_gm_m
-        if after.roll_tests != calibration.roll_tests
-        else None
-    )
+    joins_roll_test = after.roll_tests != calibration.roll_tests
+    band = KnownBoat.known_from(settings, after).tested_gm_m if joins_roll_test else None
     notes = [*recording.notes, *_remarks(displacement, lift, band is not None)]
     if km_m is not None and (doubt := doubt_of_km(km_m, vessel)):
         notes.append(doubt)

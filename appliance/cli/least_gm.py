@@ -10,12 +10,12 @@ from typing import Any, get_args
 import click
 from pydantic import ValidationError
 
-from appliance.cli.booklet_options import POSITIVE, Number
+from appliance.cli.options import Number, measure_option
 from appliance.cli.printing import examples, json_option, labelled
 from appliance.common.errors import InputError
 from appliance.settings import HullForm, Vessel
 from appliance.stability.criteria import AREAS, LEAST_GM_M, LEAST_GZ_FROM_DEG, LEAST_GZ_M, LEAST_PEAK_DEG
-from appliance.stability.hull import ESTIMATE, TypicalLimit, typical_displacement_t, typical_limit
+from appliance.stability.hull.typical import ESTIMATE, TypicalLimit, typical_displacement_t, typical_limit
 from appliance.stability.is_code_formula import is_code_formula
 
 CRITERIA = {
@@ -32,33 +32,23 @@ OPTIONS = {
 TRIED_LENGTH_M, TRIED_BEAM_TO_DEPTH = (6, 24), (1.5, 3.3)
 
 
-def _measure(name: str, words: str) -> Any:
-    return click.option(f"--{name}", f"{name}_m", type=POSITIVE, required=True, metavar="M", help=words)
-
-
 @click.command("least-gm", epilog=examples("least-gm --length 12 --beam 4.4 --draft 1.5 --freeboard 0.62"))
-@_measure("length", "Her length.")
-@_measure("beam", "Her greatest breadth.")
-@_measure("draft", "Her mean draft.")
-@_measure("freeboard", "From the water to the lowest point of her deck edge, at that draft.")
-@click.option("--sheer", "sheer_m", type=Number(min=0), metavar="M", help="How much higher it is at the bow.")
+@measure_option("--length", "M", "Her length.", required=True)
+@measure_option("--beam", "M", "Her greatest breadth.", required=True)
+@measure_option("--draft", "M", "Her mean draft.", required=True)
+@measure_option(
+    "--freeboard", "M", "From the water to the lowest point of her deck edge, at that draft.", required=True
+)
+@measure_option("--sheer", "M", "How much higher it is at the bow.", Number(min=0))
 @click.option("--hull-form", type=click.Choice(get_args(HullForm)), help="Round bilge unless given.")
 @click.option("--decked/--open", default=True, help="An open boat's freeboard is to her gunwale.")
-@click.option(
-    "--downflooding",
-    "downflooding_deg",
-    type=POSITIVE,
-    metavar="DEG",
-    help="The heel at which an opening goes under.",
-)
+@measure_option("--downflooding", "DEG", "The heel at which an opening goes under.")
 @json_option
 def command(as_json: bool, **measures: Any) -> None:
     """Estimate the least GM of a boat with no booklet, from her dimensions in metres."""
-    vessel, freeboard_m = vessel_from_options("-", measures), measures["freeboard_m"]
+    vessel, freeboard_m = vessel_from_options(measures), measures["freeboard_m"]
     limit = typical_limit(vessel)
-    formula = is_code_formula(
-        vessel.length_m, vessel.beam_m, vessel.draft_m, freeboard_m, vessel.sheer_m, vessel.decked
-    )
+    formula = is_code_formula(vessel, freeboard_m)
     tonnes, error_t = typical_displacement_t(vessel)
     notes = _notes(vessel, freeboard_m, limit)
     if as_json:
@@ -87,10 +77,10 @@ def command(as_json: bool, **measures: Any) -> None:
         click.echo("\n" + textwrap.fill(note, 100))
 
 
-def vessel_from_options(name: str, measures: dict[str, Any]) -> Vessel:
+def vessel_from_options(measures: dict[str, Any]) -> Vessel:
     """Held to the same ranges as a vessel file, with each fault put in terms of the options."""
     try:
-        return Vessel(name=name, **measures)
+        return Vessel(name="-", **measures)
     except ValidationError as error:
         fault = error.errors()[0]
         words = fault["msg"].removeprefix("Value error, ")
@@ -116,14 +106,10 @@ def _notes(vessel: Vessel, freeboard_m: float, limit: TypicalLimit) -> list[str]
     elif vessel.hull_form == "chine":
         notes.append("A V bottom's limit turns on the height of her chine, and may be out by 0.5 m or more.")
     breadth = vessel.beam_m / (vessel.draft_m + freeboard_m)
-    if not (
-        TRIED_LENGTH_M[0] <= vessel.length_m <= TRIED_LENGTH_M[1]
-        and TRIED_BEAM_TO_DEPTH[0] <= breadth <= TRIED_BEAM_TO_DEPTH[1]
-    ):
+    (shortest_m, longest_m), (least, most) = TRIED_LENGTH_M, TRIED_BEAM_TO_DEPTH
+    if not (shortest_m <= vessel.length_m <= longest_m and least <= breadth <= most):
         notes.append(
-            "The estimate was tried only on boats of {} to {} m with a beam of {} to {} times their depth. "
-            "She is not one: check the figures, which are in metres.".format(
-                *TRIED_LENGTH_M, *TRIED_BEAM_TO_DEPTH
-            )
+            f"The estimate was tried only on boats of {shortest_m} to {longest_m} m with a beam of {least} "
+            f"to {most} times their depth. She is not one: check the figures, which are in metres."
         )
     return [*notes, ESTIMATE]

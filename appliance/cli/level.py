@@ -8,8 +8,8 @@ import numpy as np
 from appliance.calibration import load_calibration, update_calibration
 from appliance.calibration import mounting as mount
 from appliance.calibration.series import joined
+from appliance.cli.options import column_option, data_option
 from appliance.cli.printing import examples, labelled
-from appliance.cli.recording_options import column_option, data_option
 from appliance.common.errors import InputError
 from appliance.desk.recordings import open_recording
 from appliance.settings.vessel_file import load_settings
@@ -17,7 +17,7 @@ from appliance.settings.vessel_file import load_settings
 
 @click.command("level", epilog=examples("level rest.csv --heeled starboard.csv --data my-boat --save"))
 @click.argument("file", type=click.Path(path_type=Path))
-@data_option
+@data_option(required=True)
 @column_option
 @click.option("--heeled", type=click.Path(path_type=Path), metavar="FILE", help="Her, heeled to starboard.")
 @click.option("--forward", type=click.Choice(list(mount.AXES)), help="The sensor's axis that faces the bow.")

@@ -6,7 +6,8 @@ from dataclasses import asdict, replace
 import click
 import numpy as np
 
-from appliance.cli.booklet_options import POSITIVE, Request, booklet_options
+from appliance.cli.booklet_options import Request, booklet_options
+from appliance.cli.options import measure_option
 from appliance.cli.printing import examples
 from appliance.limit.tables import open_book
 from appliance.stability.criteria import Limit, limiting_kg
@@ -19,18 +20,13 @@ LOWEST_KG_M = 0.001  # a limit at the keel means that no KG passes
     "max-kg", epilog=examples("max-kg --data config/example-boat --plot zone.png", "max-kg --box 12 4.4 2.6")
 )
 @booklet_options
-@click.option(
-    "--displacement",
-    "chosen_t",
-    type=POSITIVE,
-    multiple=True,
-    metavar="T",
-    help="In tonnes; may be repeated. By default, each row of the KN table.",
+@measure_option(
+    "--displacement", "T", "In tonnes; may be repeated. By default, each row of the KN table.", multiple=True
 )
-def command(request: Request, chosen_t: tuple[float, ...]) -> None:
+def command(request: Request, displacement_t: tuple[float, ...]) -> None:
     """Find the highest KG and least GM allowed at each displacement."""
     booklet = request.booklet
-    limits = _limits(request, list(chosen_t) or _rows_t(request))
+    limits = _limits(request, list(displacement_t) or _rows_t(request))
     notes = request.notes()
     if any(limit.least_gm_m is not None and limit.least_gm_m <= 0 for limit in limits.values()):
         notes.append("The areas alone allow a GM of zero or less, so she would loll. Use --criteria fishing.")
@@ -45,10 +41,12 @@ def command(request: Request, chosen_t: tuple[float, ...]) -> None:
         from appliance.desk.reports.stability_plots import save_permitted_zone
 
         # Every row is drawn: a straight line between two chosen displacements could permit too much.
-        drawn = _limits(request, [*_rows_t(request), *chosen_t])
+        drawn = _limits(request, [*_rows_t(request), *displacement_t])
         save_permitted_zone(request.plot, drawn, request.titled(heading), booklet.rough)
     if request.as_json:
-        click.echo(json.dumps([_record(tonnes, limit, request) for tonnes, limit in limits.items()]))
+        labels = {"rough_guide": booklet.rough, "estimate": request.estimated is not None}
+        records = [{"displacement_t": tonnes, **asdict(limit), **labels} for tonnes, limit in limits.items()]
+        click.echo(json.dumps(records))
         for note in notes:
             click.echo(f"Note: {note}", err=True)
         return
@@ -85,11 +83,6 @@ def _rows_t(request: Request) -> list[float]:
     if request.booklet.rough:
         rows_t = np.linspace(rows_t[0], rows_t[-1], BOX_ROWS)
     return [float(tonnes) for tonnes in rows_t]
-
-
-def _record(displacement_t: float, limit: Limit, request: Request) -> dict[str, object]:
-    labels = {"rough_guide": request.booklet.rough, "estimate": request.estimated is not None}
-    return {"displacement_t": displacement_t, **asdict(limit), **labels}
 
 
 def _row(displacement_t: float, limit: Limit) -> str:

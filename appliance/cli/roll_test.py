@@ -18,8 +18,8 @@ from appliance.calibration.results import (
 )
 from appliance.calibration.roll_test import WANTED_RUNS, FreeRoll, measure_free_roll
 from appliance.calibration.series import joined
+from appliance.cli.options import column_option, data_option, measure_option, with_progress
 from appliance.cli.printing import examples, json_option, labelled
-from appliance.cli.recording_options import column_option, data_option, with_progress
 from appliance.desk.recordings import open_recording
 from appliance.settings import Settings
 from appliance.settings.vessel_file import load_settings
@@ -27,15 +27,9 @@ from appliance.settings.vessel_file import load_settings
 
 @click.command("roll-test", epilog=examples("roll-test rolls.csv --data my-boat --save"))
 @click.argument("file", type=click.Path(path_type=Path))
-@data_option
+@data_option(required=True)
 @column_option
-@click.option(
-    "--gm",
-    "gm_m",
-    type=float,
-    metavar="M",
-    help="Her GM during the test, from a booklet or survey. Never guess.",
-)
+@measure_option("--gm", "M", "Her GM during the test, from a booklet or survey. Never guess.", float)
 @click.option("--no-incline", is_flag=True, help="Do not take GM from today's inclining test.")
 @click.option("--save", is_flag=True, help="Keep the test, and calibrate the box by it.")
 @click.option("--yes", is_flag=True, help="Keep an unlikely --gm without asking.")

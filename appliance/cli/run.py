@@ -12,8 +12,8 @@ from pathlib import Path
 
 import click
 
+from appliance.cli.options import column_option, forward_option, up_option
 from appliance.cli.printing import examples
-from appliance.cli.recording_options import column_option, forward_option, up_option
 from appliance.service.main import run_aboard, run_without_sensor
 from appliance.system.heap import keep_heap_small
 

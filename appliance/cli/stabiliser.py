@@ -8,8 +8,8 @@ import click
 
 from appliance.calibration import load_calibration
 from appliance.calibration.known_boat import KnownBoat
-from appliance.cli.booklet_options import POSITIVE, Number
-from appliance.cli.printing import examples
+from appliance.cli.options import POSITIVE, Number
+from appliance.cli.printing import examples, json_option
 from appliance.common.errors import InputError
 from appliance.desk.reports.destination import STANDARD_OUTPUT, check_destinations, own_files
 from appliance.settings.vessel_file import load_settings
@@ -31,7 +31,7 @@ SHORTEST_PER_BEAM = 0.05
 @click.option("--pendulum-mass", type=POSITIVE, metavar="KG", help="The mass of its bob.")
 @click.option("--pendulum-length", type=POSITIVE, metavar="M", help="From its pivot to its bob.")
 @click.option("--plot", type=click.Path(path_type=Path), metavar="FILE", help="As .png, .svg or .pdf.")
-@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@json_option
 def command(example: bool, data: Path | None, plot: Path | None, as_json: bool, **figures: float) -> None:
     """Study whether a driven pendulum could hold a boat with negative GM upright."""
     missing = [f"--{name.replace('_', '-')}" for name, value in figures.items() if value is None]
@@ -50,12 +50,10 @@ def command(example: bool, data: Path | None, plot: Path | None, as_json: bool, 
         from appliance.desk.stabiliser.plots import save_study
 
         save_study(plot, result)
-    text = (
-        json.dumps(study.document(result) | {"verdict": words.verdict(result)})
-        if as_json
-        else words.tell(result)
-    )
-    click.echo(text, err=plot == STANDARD_OUTPUT)
+    if as_json:
+        click.echo(json.dumps(study.document(result) | {"verdict": words.verdict(result)}))
+    else:
+        click.echo(words.tell(result), err=plot == STANDARD_OUTPUT)
 
 
 def _boat_study(

@@ -12,7 +12,7 @@ from appliance.common.errors import InputError
 from appliance.settings import HIGHEST_GM_LIMIT_M, Vessel
 from appliance.stability.booklet import Booklet, box_booklet
 from appliance.stability.criteria import Limit, Rules, limiting_kg
-from appliance.stability.hull import typical_limit, typical_tables
+from appliance.stability.hull.typical import typical_limit, typical_tables
 from appliance.stability.loading import load_condition, work_out
 
 LOADING_FILE = "loading.toml"

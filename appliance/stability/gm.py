@@ -3,7 +3,6 @@
 import math
 
 from appliance.common.constants import GRAVITY_MS2
-from appliance.settings import Vessel
 
 DRAGGED_MASS_SHARE = 0.3  # added mass / (mass + added mass) in sway, at the low end of what hulls have
 MOST_INERTIA_LOST = 0.12  # a very stiff hull would exceed this, but the formula no longer holds for it
@@ -57,7 +56,7 @@ def catch_error(sinkage_m: float, draft_m: float) -> float:
     return (1 - CATCH_INERTIA) * added / (1 + added)
 
 
-def rule_roll_coefficient(vessel: Vessel) -> float:
+def rule_roll_coefficient(length_m: float, beam_m: float, draft_m: float) -> float:
     """46 CFR 28.575."""
-    coefficient = 2 * (0.373 + 0.023 * vessel.beam_m / vessel.draft_m - 0.00043 * vessel.length_m)
+    coefficient = 2 * (0.373 + 0.023 * beam_m / draft_m - 0.00043 * length_m)
     return min(max(coefficient, ROLL_COEFFICIENT_RANGE[0]), ROLL_COEFFICIENT_RANGE[1])

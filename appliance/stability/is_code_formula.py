@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from appliance.settings import Vessel
+
 _LONGEST_M = 30
 _FREEBOARD_TO_BEAM = (0.02, 0.20)
 _BEAM_TO_DEPTH = (1.75, 2.15)
@@ -17,11 +19,10 @@ def standard_sheer_m(length_m: float) -> float:
     return 0.05 * (length_m / 3 + 10)
 
 
-def is_code_formula(
-    length_m: float, beam_m: float, draft_m: float, freeboard_m: float, sheer_m: float | None, decked: bool
-) -> Formula:
+def is_code_formula(vessel: Vessel, freeboard_m: float) -> Formula:
     """No credit is taken for a superstructure. An unknown sheer is not reported as out of range."""
-    side, breadth = freeboard_m / beam_m, beam_m / (draft_m + freeboard_m)
+    length_m, beam_m, sheer_m = vessel.length_m, vessel.beam_m, vessel.sheer_m
+    side, breadth = freeboard_m / beam_m, beam_m / (vessel.draft_m + freeboard_m)
     least_gm_m = 0.53 + 2 * beam_m * (0.075 - 0.37 * side + 0.82 * side**2 - 0.014 * breadth)
     outside = [
         f"{name} is {ratio:.3f}, not {least:.2f} to {most:.2f}"
@@ -35,6 +36,6 @@ def is_code_formula(
         outside.append(f"she is not under {_LONGEST_M} m long")
     if sheer_m is not None and sheer_m < round(standard_sheer_m(length_m), 2):
         outside.append(f"her sheer is under the standard {standard_sheer_m(length_m):.2f} m")
-    if not decked:
+    if not vessel.decked:
         outside.append("she has no deck")
     return Formula(least_gm_m, outside)

@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from appliance.cli.recording_options import with_progress
+from appliance.cli.options import with_progress
 from appliance.desk.recordings import open_recording
 
 

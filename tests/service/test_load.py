@@ -17,7 +17,7 @@ from appliance.monitor.released import LoadState
 from appliance.monitor.state import WatchState
 from appliance.monitor.trips import Rest
 from appliance.settings import Settings, Vessel
-from appliance.stability.hull import typical_least_gm_m
+from appliance.stability.hull.typical import typical_limit
 from appliance.storage.logbook.clips import open_clip
 from tests.support.bench import store_state, switch_on  # noqa: F401
 from tests.support.pins import pins  # noqa: F401
@@ -27,7 +27,7 @@ from tests.support.service import write_roll
 EXAMPLE = Path(__file__).parents[2] / "config/example-boat"
 VESSEL = Vessel(name="Taped", length_m=12, beam_m=4.4, draft_m=1.5, freeboard_m=0.62)
 VESSEL_FILE = '[vessel]\nname = "Taped"\nlength_m = 12\nbeam_m = 4.4\ndraft_m = 1.5\n'
-USUAL_M, LADEN_M = (pytest.approx(typical_least_gm_m(VESSEL, each), abs=0.01) for each in (0.62, 0.3))
+USUAL_M, LADEN_M = (pytest.approx(typical_limit(VESSEL, each).least_gm_m, abs=0.01) for each in (0.62, 0.3))
 
 
 @pytest.fixture

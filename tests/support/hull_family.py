@@ -10,7 +10,7 @@ from scipy.optimize import fsolve
 
 from appliance.settings import Vessel
 from appliance.stability.criteria import limiting_kg
-from appliance.stability.hull import typical_displacement_t, typical_least_gm_m
+from appliance.stability.hull.typical import typical_displacement_t, typical_limit
 
 HEEL_DEG = np.arange(0, 91, 5.0)
 LOADS = {"light": 1, "laden": 0.65, "overloaded": 0.22}  # the share of her freeboard that is left
@@ -110,7 +110,9 @@ def errors(form, count, seed):
             freeboard_m = share * told.freeboard_m
             kn_m, km_m = planks.levers(told.draft_m + told.freeboard_m - freeboard_m)
             true_m = limiting_kg(HEEL_DEG, kn_m, km_m, "fishing").least_gm_m
-            gm_m[-1].append([typical_least_gm_m(vessel, freeboard_m) - true_m for vessel in (taped, told)])
+            gm_m[-1].append(
+                [typical_limit(vessel, freeboard_m).least_gm_m - true_m for vessel in (taped, told)]
+            )
         true_t = 1.025 * planks.buoyancy(0, told.draft_m, 0)[0]
         displacement.append(typical_displacement_t(taped)[0] / true_t - 1)
     return np.array(gm_m), np.array(displacement)

@@ -11,7 +11,7 @@ from appliance.common.errors import InputError
 from appliance.common.parsing.grids import Sheet, possible_grids
 from appliance.stability.booklet.headings import FOOT_M, KEYS, LENGTHS_M, Holds
 from appliance.stability.booklet.layout import FigureBlock, find_blocks, is_figure
-from appliance.stability.booklet.sheet import Columns, Part, Series, read_block, unknown_unit
+from appliance.stability.booklet.sheet import Columns, Part, Series, key_of, read_block, unknown_unit
 from appliance.stability.booklet.titles import Trim, is_for_fresh_water, trim_in_sheet_name, trim_in_title
 
 _ANOTHER_TABLE = re.compile(r"(?<![a-z])(gz|conditions?|loading|tanks?|offsets)(?![a-z])", re.IGNORECASE)
@@ -76,22 +76,19 @@ def read_columns(path: Path, kind: TableKind) -> tuple[Columns, list[str]]:
             notes.append(f"{each.sheet.name}: its title gives fresh water, but it is used for sea water")
         trim = None
         for block in each.blocks:
-            _check_needed_units(each.sheet.name, block, kind)
-            part = read_block(each.sheet.name, block, each.titles, elsewhere, kind.wanted)
+            _check_needed_units(block, kind)
+            part = read_block(block, each.titles, elsewhere, kind.wanted)
             if kind is HYDROSTATICS and "draft" not in part.columns:
-                notes += _unread_drafts(each.sheet.name, block)
+                notes += _unread_drafts(block)
             if "trim" in part.columns:
                 in_columns.append(_by_trim_column(part, notes))
                 continue
             trim = _stated_trim(each, block.titles, several) or trim  # a new page need not repeat it
-            if trim and trim.value and (not several or trim.unit == "deg"):
-                notes.append(
-                    f"{each.sheet.name}: left out a table whose trim is in degrees"
-                    if several
-                    else f"{each.sheet.name}: its title gives a trim, but it is used as level, being alone"
-                )
-                if several:
-                    continue
+            if trim and trim.value and not several:
+                notes.append(f"{block.name}: its title gives a trim, but it is used as level, being alone")
+            elif trim and trim.value and trim.unit == "deg":
+                notes.append(f"{block.name}: left out a table whose trim is in degrees")
+                continue
             trim_m = _metres(trim, part) if trim and several else None
             sheet, before = by_trim.get(trim_m, (each.sheet, None))
             if sheet is not each.sheet or (several and trim is None):
@@ -109,7 +106,7 @@ def _find_tables(path: Path, kind: TableKind) -> tuple[list[_SheetTables], list[
     sheets = list(possible_grids(path))
     names = [sheet.title or "" for sheet in sheets]
     for sheet, name in zip(sheets, names, strict=True):
-        blocks, titles = find_blocks(sheet.grid)
+        blocks, titles = find_blocks(sheet)
         if blocks := [b for b in blocks if any(kind.wanted(h.holds) for h in b.headings.values())]:
             found.append(_SheetTables(sheet, blocks, [*titles, name], trim_in_sheet_name(name, names)))
         elif name and 2 * len(titles) > len(sheet.grid):
@@ -144,7 +141,7 @@ def _cannot_tell(found: list[_SheetTables]) -> InputError:
     )
 
 
-def _check_needed_units(name: str, block: FigureBlock, kind: TableKind) -> None:
+def _check_needed_units(block: FigureBlock, kind: TableKind) -> None:
     """Where the table cannot do without a column that is in an unknown unit, say so."""
     known = {heading.holds for heading in block.headings.values() if heading.scale}
     has_key = any(key in known for key in (KEYS[:2] if kind is HYDROSTATICS else KEYS))
@@ -152,14 +149,16 @@ def _check_needed_units(name: str, block: FigureBlock, kind: TableKind) -> None:
     for column, heading in block.headings.items():
         is_needed = not has_key if heading.holds in KEYS else kind.wanted(heading.holds) and not has_wanted
         if is_needed and heading.scale is None:
-            raise unknown_unit(name, block, column, heading)
+            raise unknown_unit(block, column, heading)
     if not any(key in known for key in KEYS):
-        raise InputError(f"{name}: no column of displacement, volume or draft stands beside {kind.needs}")
+        raise InputError(
+            f"{block.name}: no column of displacement, volume or draft stands beside {kind.needs}"
+        )
 
 
-def _unread_drafts(name: str, block: FigureBlock) -> list[str]:
+def _unread_drafts(block: FigureBlock) -> list[str]:
     return [
-        f"{name}: passed over {block.headers[column].text[:60]!r}, which is in no known unit; "
+        f"{block.name}: passed over {block.headers[column].text[:60]!r}, which is in no known unit; "
         "check the units of the other columns too"
         for column, heading in block.headings.items()
         if heading.holds == "draft"
@@ -185,18 +184,14 @@ def _metres(trim: Trim, part: Part) -> float:
     return trim.value * LENGTHS_M.get(trim.unit or "", FOOT_M if part.in_feet else 1)
 
 
-def _key(columns: Columns) -> Series:
-    return next(columns[key] for key in KEYS if key in columns)
-
-
 def _at_trim(columns: Columns, trim_m: float | None) -> Columns:
-    key = _key(columns)
+    key = columns[key_of(columns)]
     return columns | {"trim": Series(np.full(len(key.values), trim_m or 0.0), key.places)}
 
 
 def _by_trim_column(part: Part, notes: list[str]) -> Columns:
     columns, trims = part.columns, part.columns["trim"]
-    steps = np.sign(np.diff(_key(columns).values))
+    steps = np.sign(np.diff(columns[key_of(columns)].values))
     # With free trim, a hull program prints the resulting trim in each row. That is not a table key.
     if len(set(trims.values)) > max(len(trims.values) / 2, 2) and len(set(steps)) == 1 and steps[0]:
         notes.append(f"{trims.places[0]} begins a trim that changes by the row; the table is used as level")
@@ -221,10 +216,9 @@ def _stacked(parts: list[Columns]) -> Columns:
     first = parts[0]
     for part in parts:
         if part.keys() != first.keys():
-            raise _key(part).error(
-                0,
-                f"begins a table whose columns differ from those at {_key(first).places[0]}; make them alike",
-            )
+            at = first[key_of(first)].places[0]
+            fault = f"begins a table whose columns differ from those at {at}; make them alike"
+            raise part[key_of(part)].error(0, fault)
     return {
         holds: Series(
             np.concatenate([part[holds].values for part in parts]),

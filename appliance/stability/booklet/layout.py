@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from statistics import median
 
-from appliance.common.parsing.grids import Cell, Grid, cell_name
+from appliance.common.errors import InputError
+from appliance.common.parsing.grids import Cell, Grid, Sheet, cell_name
 from appliance.common.parsing.numbers import is_number
 from appliance.common.parsing.tables import is_comment
 from appliance.stability.booklet.headings import (
@@ -46,6 +47,7 @@ class FigureBlock:
     rows: range  # from the first figures to the next block
     titles: list[str] = field(default_factory=list)
     sideways_from: int | None = None  # the sheet's row that became the first column
+    name: str = ""  # the sheet's, for messages
 
     @property
     def headings(self) -> dict[int, Heading]:
@@ -63,6 +65,13 @@ class FigureBlock:
         if self.sideways_from is None:
             return cell_name(row, column)
         return cell_name(self.sideways_from + column, row)
+
+    def place(self, row: int, column: int) -> str:
+        return f"{self.name}, cell {self.cell_name(row, column)}"
+
+    def heading_error(self, column: int, message: str) -> InputError:
+        header = self.headers[column]
+        return InputError(f"{self.place(header.row, column)}: {header.text[:60]!r} {message}")
 
 
 def text_of(cell: Cell) -> str:
@@ -87,9 +96,12 @@ def is_title(row: list[Cell]) -> bool:
     return starts_with_word and 2 * sum(map(is_figure, cells)) <= len(cells)
 
 
-def find_blocks(grid: Grid) -> tuple[list[FigureBlock], list[str]]:
+def find_blocks(sheet: Sheet) -> tuple[list[FigureBlock], list[str]]:
     """The sheet's tables, and every line of words outside them."""
+    grid = sheet.grid
     upright, sideways = _upright(grid), _sideways(grid)
+    for block in upright + sideways:
+        block.name = sheet.name
     # With `Displacement` in its corner a KN table reads either way. The right way, KN grows with the heel.
     is_sideways = not upright or _growth_with_heel(sideways) > _growth_with_heel(upright) > 0
     if is_sideways:
@@ -197,7 +209,7 @@ def _block_at(grid: Grid, named: int, key: int, free: int) -> FigureBlock | None
     for column in range(max(len(grid[row]) for row in stack)):
         cells = {row: text for row in stack if (text := text_of(_at(grid[row], column)))}
         if cells and min(cells) > named and _is_variety(cells[min(cells)]):
-            cells = {named: _spanning_name(grid[named], column)} | cells
+            cells = {named: text_of(_at(grid[named], max(column - 1, 0)))} | cells  # the name spans both
         if cells and (max(cells) >= named or _at(grid[first], column) != ""):
             headers[column] = _header(grid, cells, named)
     # A title may stand right above the headings, and a heading may span several columns.
@@ -223,10 +235,6 @@ def _is_sentence(text: str) -> bool:
 def _is_variety(text: str) -> bool:
     """`SW` beside `FW`, or `Transverse` beside `Longitudinal`, under one name."""
     return re.match(r"\W*(s\.?w|salt|sea|trans(v|verse)?)\b", text, re.IGNORECASE) is not None
-
-
-def _spanning_name(row: list[Cell], column: int) -> str:
-    return text_of(_at(row, max(column - 1, 0)))
 
 
 def _units_after(grid: Grid, first: int, key: int) -> list[int]:

@@ -8,8 +8,7 @@ import numpy as np
 
 from appliance.common.errors import InputError
 from appliance.stability.booklet.gathering import CROSS_CURVES, HYDROSTATICS, read_columns
-from appliance.stability.booklet.headings import KEYS
-from appliance.stability.booklet.sheet import Columns, Series
+from appliance.stability.booklet.sheet import Columns, Series, key_of
 from appliance.stability.booklet.tables import Booklet, Hydrostatics, Page, Table
 from appliance.stability.booklet.typing_errors import check_positive, check_smooth, check_steps, rising_order
 from appliance.stability.booklet.units import check_first_slope, check_proportions
@@ -20,13 +19,13 @@ _ALONG_A_ROW = 3  # heels are far apart, so a row is less smooth than a column
 
 def read_hydrostatics(path: Path) -> Hydrostatics:
     columns, notes = read_columns(path, HYDROSTATICS)
-    if _key(columns) == "draft":
+    if key_of(columns) == "draft":
         raise InputError(f"{path}: add a column of displacement or volume beside the drafts")
-    if "KM" not in columns and not ("KB" in columns and "BM" in columns):
+    if not HYDROSTATICS.is_enough(columns):
         raise InputError(f"{path}: add a column of KM, or of both KB and BM")
     pages = []
     for trim_m, rows in _by_trim(columns):
-        weights = rows[_key(columns)]
+        weights = rows[key_of(columns)]
         if "draft" in rows:
             if rising_order(rows["draft"])[0] != 0:
                 raise rows["draft"].error(0, "is the deepest draft, but stands beside the least displacement")
@@ -58,7 +57,7 @@ def read_booklet(kn: Path, hydrostatics: Path) -> Booklet:
             raise columns[0].error(
                 int(row), "should be 0, as KN is when upright; has the row slipped sideways?"
             )
-    key = _key(columns)
+    key = key_of(columns)
     if key == "draft" and np.isnan(upright.table.pages[0].values[0, 0]):
         raise InputError(f"{hydrostatics}: add a column of drafts, because {kn} goes by draft")
     pages, notes, left_out = [], [*upright.notes, *notes], 0
@@ -81,14 +80,10 @@ def read_booklet(kn: Path, hydrostatics: Path) -> Booklet:
     return replace(booklet, notes=tuple(dict.fromkeys(notes + check_first_slope(kn, booklet))))
 
 
-def _key(columns: Columns) -> str:
-    return next(key for key in KEYS if key in columns)
-
-
 def _by_trim(columns: Columns) -> Iterator[tuple[float, Columns]]:
     """The rows at each trim, lightest first."""
-    key = columns[_key(columns)]
-    trims_m = columns["trim"].values if "trim" in columns else np.zeros(len(key.values))
+    key = columns[key_of(columns)]
+    trims_m = columns["trim"].values
     for trim_m in np.unique(trims_m):
         rows = np.flatnonzero(trims_m == trim_m).tolist()
         if len(rows) == 1 and len(trims_m) > 1:

@@ -40,6 +40,10 @@ class Series:
 Columns = dict[Holds, Series]
 
 
+def key_of(columns: Columns) -> str:
+    return next(key for key in KEYS if key in columns)
+
+
 @dataclass(frozen=True)
 class Part:
     """One block's figures. A table may be in several, by trim or by page."""
@@ -50,31 +54,31 @@ class Part:
 
 
 def read_block(
-    name: str, block: FigureBlock, titles: list[str], elsewhere: list[str], wanted: Callable[[Holds], bool]
+    block: FigureBlock, titles: list[str], elsewhere: list[str], wanted: Callable[[Holds], bool]
 ) -> Part:
     """`titles` are this sheet's lines of text. Those `elsewhere` can only cast doubt on an assumed unit."""
-    used = _used_columns(name, block, wanted)
-    rows = _body(name, block, used.values())
+    used = _used_columns(block, wanted)
+    rows = _body(block, used.values())
     if any(isinstance(holds, float) for holds in used):
-        _check_heels(name, block, rows[0])
-    headings = {column: _with_unit(name, block, rows, column, titles) for column in used.values()}
+        _check_heels(block, rows[0])
+    headings = {column: _with_unit(block, rows, column, titles) for column in used.values()}
     in_feet = any(heading.unit in ("ft", "ft3", "inches") for heading in headings.values())
     mark = _decimal_mark([block.cell(row, column) for row in rows for column in used.values()])
     columns, trim_unit = {}, None
     for column, heading in headings.items():
-        series = _series(name, block, rows, column, mark, heading)
+        series = _series(block, rows, column, mark, heading)
         if heading.holds == "trim" and heading.scale is None:
             trim_unit = heading.unit
         elif heading.scale is None:
-            raise unknown_unit(name, block, column, heading)
+            raise unknown_unit(block, column, heading)
         elif series.values.any():
-            _check_assumed_unit(name, block, column, heading, in_feet, titles + elsewhere)
+            _check_assumed_unit(block, column, heading, in_feet, titles + elsewhere)
         columns[heading.holds] = series
     return Part(columns, in_feet, trim_unit)
 
 
 def _check_assumed_unit(
-    name: str, block: FigureBlock, column: int, heading: Heading, in_feet: bool, titles: list[str]
+    block: FigureBlock, column: int, heading: Heading, in_feet: bool, titles: list[str]
 ) -> None:
     """Metres and tonnes are assumed only if nothing in the file suggests other units."""
     is_capital_t = heading.unit == "t" and re.search(r"(?<![\w.])T\W*$", block.headers[column].text)
@@ -88,19 +92,12 @@ def _check_assumed_unit(
     else:
         return
     doubt = "may be long, short or metric tons" if heading.unit else "has no unit"
-    raise InputError(f"{_place(name, block, column)} {doubt}, {reason}; {_advice(heading.holds)}")
+    raise block.heading_error(column, f"{doubt}, {reason}; {_advice(heading.holds)}")
 
 
-def unknown_unit(name: str, block: FigureBlock, column: int, heading: Heading) -> InputError:
-    return InputError(
-        f"{_place(name, block, column)} is in {str(heading.unit)[:40]!r}, which is not a unit that Keelwatch "
-        f"knows for it; {_advice(heading.holds)}"
-    )
-
-
-def _place(name: str, block: FigureBlock, column: int) -> str:
-    header = block.headers[column]
-    return f"{name}, cell {block.cell_name(header.row, column)}: {header.text[:60]!r}"
+def unknown_unit(block: FigureBlock, column: int, heading: Heading) -> InputError:
+    fault = f"is in {str(heading.unit)[:40]!r}, which is not a unit that Keelwatch knows for it"
+    return block.heading_error(column, f"{fault}; {_advice(heading.holds)}")
 
 
 def _advice(holds: Holds) -> str:
@@ -110,7 +107,7 @@ def _advice(holds: Holds) -> str:
     return f"give it in {', '.join(units)} or {last}, and say which in the heading"
 
 
-def _used_columns(name: str, block: FigureBlock, wanted: Callable[[Holds], bool]) -> dict[Holds, int]:
+def _used_columns(block: FigureBlock, wanted: Callable[[Holds], bool]) -> dict[Holds, int]:
     """A name with unknown words after it may be another column. A unit below a name is that column's own."""
     used: dict[Holds, int] = {}
     headings = block.headings
@@ -125,7 +122,7 @@ def _used_columns(name: str, block: FigureBlock, wanted: Callable[[Holds], bool]
             isinstance(holds, float) or any(block.cell(r, first) != block.cell(r, column) for r in block.rows)
         ):
             here, there = (block.cell_name(block.headers[each].row, each) for each in (column, first))
-            raise InputError(f"{name}, cell {here}: the heading repeats {there}; keep one")
+            raise InputError(f"{block.name}, cell {here}: the heading repeats {there}; keep one")
     spare = _spare({holds for holds, column in used.items() if headings[column].scale})
     return {holds: column for holds, column in used.items() if holds not in spare}
 
@@ -139,7 +136,7 @@ def _spare(known: set[Holds]) -> set[Holds]:
     return spare
 
 
-def _with_unit(name: str, block: FigureBlock, rows: list[int], column: int, titles: list[str]) -> Heading:
+def _with_unit(block: FigureBlock, rows: list[int], column: int, titles: list[str]) -> Heading:
     """A column's own unit, else that of a heading over all the heels, else the one that the titles give."""
     headings = block.headings
     heading = headings[column]
@@ -156,9 +153,7 @@ def _with_unit(name: str, block: FigureBlock, rows: list[int], column: int, titl
     )
     units = beside or units_in(block.titles, heading.holds) or units_in(titles, heading.holds)
     if len(units) > 1:
-        raise InputError(
-            f"{_place(name, block, column)} may be in {' or '.join(sorted(units))}; {_advice(heading.holds)}"
-        )
+        raise block.heading_error(column, f"may be in {' or '.join(sorted(units))}; {_advice(heading.holds)}")
     return replace(heading, unit=next(iter(units), None))
 
 
@@ -168,7 +163,7 @@ def _unit_after(cell: Cell) -> str:
     return " ".join(words_of(match[0])) if match else ""
 
 
-def _check_heels(name: str, block: FigureBlock, first_row: int) -> None:
+def _check_heels(block: FigureBlock, first_row: int) -> None:
     """A mistyped heel would drop its column, or put it in the wrong place on the curve."""
     heels = block.heels
     for column, header in block.headers.items():
@@ -180,25 +175,22 @@ def _check_heels(name: str, block: FigureBlock, first_row: int) -> None:
         if heels.get(column, 0) > 180 or (
             unreadable and among_heels and is_numeric(block.cell(first_row, column))
         ):
-            raise InputError(
-                f"{_place(name, block, column)} is not a heel from 0 to 180° with a known unit, "
-                "such as kn_10, 10, 10° or KN 10 (ft)"
+            raise block.heading_error(
+                column, "is not a heel from 0 to 180° with a known unit, such as kn_10, 10, 10° or KN 10 (ft)"
             )
     for column in range(min(heels), max(heels)):
         if column not in block.headers and is_numeric(block.cell(first_row, column)):
-            raise InputError(
-                f"{name}, cell {block.cell_name(first_row, column)}: no heel stands over this KN"
-            )
+            raise InputError(f"{block.place(first_row, column)}: no heel stands over this KN")
     steps = np.sign(np.diff(list(heels.values())))
     for step, before, after in zip(steps, heels, list(heels)[1:], strict=False):
         if step != np.sign(steps.sum()) and abs(steps.sum()) >= len(steps) - 2:
             cells = " and ".join(block.cell_name(block.headers[each].row, each) for each in (before, after))
             raise InputError(
-                f"{name}, cells {cells}: the heels are out of order; check them against the booklet"
+                f"{block.name}, cells {cells}: the heels are out of order; check them against the booklet"
             )
 
 
-def _body(name: str, block: FigureBlock, columns: Collection[int]) -> list[int]:
+def _body(block: FigureBlock, columns: Collection[int]) -> list[int]:
     """The rows of figures. Remarks are passed over."""
     width = max(block.headers) + 1
     rows = []
@@ -211,12 +203,12 @@ def _body(name: str, block: FigureBlock, columns: Collection[int]) -> list[int]:
         beyond = [column for column in range(width, len(row)) if is_numeric(row[column])]
         if beyond:
             raise InputError(
-                f"{name}, cell {block.cell_name(index, beyond[0])}: a number stands under no heading; "
+                f"{block.place(index, beyond[0])}: a number stands under no heading; "
                 "look in this row for a cell typed twice, or split by a decimal comma"
             )
         rows.append(index)
     if not rows:
-        raise InputError(f"{name}: no numbers follow the headings at {block.cell_name(block.top, 0)}")
+        raise InputError(f"{block.name}: no numbers follow the headings at {block.cell_name(block.top, 0)}")
     return rows
 
 
@@ -227,9 +219,7 @@ def _decimal_mark(cells: list[Cell]) -> str:
         return ","
 
 
-def _series(
-    name: str, block: FigureBlock, rows: list[int], column: int, mark: str, heading: Heading
-) -> Series:
+def _series(block: FigureBlock, rows: list[int], column: int, mark: str, heading: Heading) -> Series:
     values, places = [], []
     cells = [block.cell(row, column) for row in rows]
     # A trim may be written once, in a merged cell or beside the first of its rows.
@@ -237,7 +227,7 @@ def _series(
     for at, row in enumerate(rows):
         if is_merged and at and cells[at] == "":
             cells[at] = cells[at - 1]
-        cell, place = cells[at], f"{name}, cell {block.cell_name(row, column)}"
+        cell, place = cells[at], block.place(row, column)
         if _unit_after(cell) == heading.unit:
             cell = _AFTER_A_FIGURE.sub("", text_of(cell))
         if cell == "":

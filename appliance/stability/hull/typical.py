@@ -78,11 +78,6 @@ def typical_displacement_t(vessel: Vessel, draft_m: float | None = None) -> tupl
     return tonnes, _DISPLACEMENT_ERROR * tonnes
 
 
-def typical_least_gm_m(vessel: Vessel, freeboard_m: float | None = None) -> float:
-    """At her usual freeboard, or with the same hull loaded to `freeboard_m`."""
-    return typical_limit(vessel, freeboard_m).least_gm_m
-
-
 def typical_limit(vessel: Vessel, freeboard_m: float | None = None) -> TypicalLimit:
     """At her usual freeboard, or with the same hull loaded to `freeboard_m`.
 

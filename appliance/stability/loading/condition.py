@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from appliance.common.parsing.decoding import TextFile
 from appliance.settings import LEAST_F, MOST_F, Section
 from appliance.settings.toml_file import MAX_FILE_BYTES, read_toml, warn_if_misspelt
+from appliance.stability.criteria import Rules
 
 FORMAT = 1
 
@@ -29,7 +30,7 @@ class Hull(Section):
     depth_m: float = Field(ge=0.05, le=50)  # from keel to deck
     hydrostatics: FileName | None = None
     cross_curves: FileName | None = None
-    rules: Literal["areas", "general", "fishing"] = "fishing"
+    rules: Rules = "fishing"
     downflooding_deg: float | None = Field(default=None, ge=10, le=90)
     roll_coefficient: float | None = Field(default=None, ge=LEAST_F, le=MOST_F)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from appliance.common.errors import InputError
-from appliance.settings import PLAUSIBLE_COEFFICIENTS, Vessel
+from appliance.settings import PLAUSIBLE_COEFFICIENTS
 from appliance.stability.booklet import Booklet, Hydrostatics, box_booklet, read_booklet, read_hydrostatics
 from appliance.stability.criteria import LEAST_GM_M, Verdict, judge
 from appliance.stability.gm import period_from_gm, roll_coefficient_from, rule_roll_coefficient
@@ -55,7 +55,9 @@ def tables_of(hull: Hull, folder: Path) -> LoadingTables:
 
 def survey(condition: Condition, tables: LoadingTables, measured_period_s: float | None = None) -> Survey:
     hull, loaded = condition.hull, work_out(condition, tables.hydrostatics)
-    coefficient = hull.roll_coefficient or _rule_coefficient(hull, loaded)
+    coefficient = hull.roll_coefficient
+    if not coefficient and loaded.draft_m:
+        coefficient = rule_roll_coefficient(hull.length_m, hull.beam_m, loaded.draft_m)
     period_s = measured = None
     if loaded.gm_m > 0 and coefficient:
         period_s = period_from_gm(loaded.gm_m, coefficient, hull.beam_m)
@@ -79,16 +81,6 @@ def sweep(condition: Condition, tables: LoadingTables) -> dict[int, Survey]:
         except InputError as error:
             raise InputError(f"With the tanks {percent}% full: {error}") from None
     return surveys
-
-
-def _rule_coefficient(hull: Hull, loaded: Loaded) -> float | None:
-    if not loaded.draft_m:
-        return None
-    # Unchecked, because a light box may draw less than any vessel file allows.
-    size = Vessel.model_construct(
-        name=hull.name, length_m=hull.length_m, beam_m=hull.beam_m, draft_m=loaded.draft_m
-    )
-    return rule_roll_coefficient(size)
 
 
 def _is_upright(loaded: Loaded) -> bool:

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from appliance.calibration import Calibration, Inclining, RollTest, update_calibration
 from appliance.cli import main
 from appliance.settings.vessel_file import load_settings
-from appliance.stability.hull import typical_least_gm_m
+from appliance.stability.hull.typical import typical_limit
 from tests.support.browser import browser, open_page, page  # noqa: F401
 
 AT = datetime(2027, 3, 2, tzinfo=UTC)
@@ -51,7 +51,7 @@ def test_it_gives_her_tests_and_the_limits_of_her_hull_as_she_is_loaded(page, tm
     vessel = load_settings(tmp_path).vessel
     rows = [re.findall(r"[\d.]+", row) for row in page.locator("#loading tr:has(td)").all_inner_texts()]
     for freeboard_m, _, least_m in (map(float, row) for row in rows):
-        assert least_m == pytest.approx(typical_least_gm_m(vessel, freeboard_m), abs=0.03)
+        assert least_m == pytest.approx(typical_limit(vessel, freeboard_m).least_gm_m, abs=0.03)
     assert float(rows[-1][2]) > float(rows[0][2]) + 0.2
     too_deep = ["More than she has" in row for row in page.locator("#loading tr:has(td)").all_inner_texts()]
     assert too_deep == sorted(too_deep)

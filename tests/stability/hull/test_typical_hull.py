@@ -14,8 +14,8 @@ from appliance.settings import Vessel
 from appliance.stability.booklet import read_booklet
 from appliance.stability.booklet.box import box_kn_m
 from appliance.stability.criteria import limiting_kg
-from appliance.stability.hull import typical_displacement_t, typical_least_gm_m, typical_limit, typical_tables
 from appliance.stability.hull.immersion import Sections, cross_curves, level
+from appliance.stability.hull.typical import typical_displacement_t, typical_limit, typical_tables
 from tests.support.hull_family import HEEL_DEG, errors, made_up_hull
 
 NETTER = {"length": 12, "beam": 4.4, "draft": 1.5, "freeboard": 0.62}
@@ -81,17 +81,17 @@ def test_the_limit_leans_high_on_made_up_round_hulls():
 @pytest.mark.parametrize("more", [{}, {"hull_form": "chine"}, {"hull_form": "flat"}, {"decked": False}])
 def test_the_limit_rises_smoothly_and_is_the_same_however_deep_she_was_measured(more):
     freeboards_m = np.linspace(0.62, 0, 21)
-    limits_m = np.array([typical_least_gm_m(boat(**more), freeboard_m) for freeboard_m in freeboards_m])
+    limits_m = np.array([typical_limit(boat(**more), freeboard_m).least_gm_m for freeboard_m in freeboards_m])
     assert np.diff(limits_m).min() > -0.001 and np.diff(limits_m).max() < 0.06
     assert limits_m[-1] > limits_m[0] + 0.2
     for freeboard_m, limit_m in zip(freeboards_m[5:-1:5], limits_m[5:-1:5], strict=True):
         deep = boat(draft=2.12 - freeboard_m, freeboard=freeboard_m, **more)
-        assert typical_least_gm_m(deep) == approx(limit_m, abs=0.002)
+        assert typical_limit(deep).least_gm_m == approx(limit_m, abs=0.002)
 
 
 def test_a_shallow_boat_gets_no_credit_for_sinking():
     skiff = boat(6, 2.4, 0.4, 0.5)
-    assert typical_least_gm_m(skiff, 0.35) >= typical_least_gm_m(skiff)
+    assert typical_limit(skiff, 0.35).least_gm_m >= typical_limit(skiff).least_gm_m
 
 
 def test_the_tables_give_the_same_limit_and_displacement():
@@ -101,7 +101,7 @@ def test_the_tables_give_the_same_limit_and_displacement():
         limit = limiting_kg(
             tables.heel_deg, tables.kn_m(tonnes), tables.hydrostatics.at(tonnes).km_m, "fishing"
         )
-        assert limit.least_gm_m == approx(typical_least_gm_m(boat(), 2.12 - draft_m), abs=0.01)
+        assert limit.least_gm_m == approx(typical_limit(boat(), 2.12 - draft_m).least_gm_m, abs=0.01)
         assert tonnes == approx(typical_displacement_t(boat(), draft_m)[0], rel=0.002)
         assert tonnes == approx(typical_displacement_t(boat(freeboard=None), draft_m)[0], rel=0.02)
 
@@ -119,7 +119,7 @@ def test_any_boat_that_a_vessel_file_allows_gets_a_limit_and_tables(beam, shape,
     vessel = boat(
         max(length, 0.3), beam, draft, freeboard, sheer_m=sheer * beam, hull_form=form, decked=decked
     )
-    assert 0.35 - 1e-6 <= typical_least_gm_m(vessel) < np.inf
+    assert 0.35 - 1e-6 <= typical_limit(vessel).least_gm_m < np.inf
     (page,) = typical_tables(vessel).cross_curves.pages
     assert np.isfinite(page.values).all() and (np.diff(page.displacements_t) > 0).all()
 
@@ -164,4 +164,4 @@ def test_bad_input_is_named(change, words):
 @pytest.mark.parametrize("freeboard_m", [-0.1, 2.12, float("nan")])
 def test_an_impossible_freeboard_is_refused(freeboard_m):
     with pytest.raises(InputError, match="freeboard"):
-        typical_least_gm_m(boat(), freeboard_m)
+        typical_limit(boat(), freeboard_m)
