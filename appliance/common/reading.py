@@ -40,6 +40,7 @@ class UnknownReason(StrEnum):
     TOO_SLOW = "too_slow"  # a recording's samples are too far apart to show her roll
     SENSOR_FAULT = "sensor_fault"
     ESTIMATOR_FAULT = "estimator_fault"
+    UNDER_TEST = "under_test"  # the crew are heeling her on purpose
     NO_LIMIT = "no_limit"  # GM is known, but not yet the limit to judge it by
 
 

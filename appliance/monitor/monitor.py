@@ -117,6 +117,9 @@ class Monitor(Stateful):
             was_under_test, self.condition = self.condition.is_under_test, condition
             if was_under_test and not condition.is_under_test:
                 self._estimate_afresh()
+            elif condition.is_under_test:
+                self._doubt = UnknownReason.UNDER_TEST
+                self._post_outlook()
 
     def adopt(self, state: WatchState) -> None:
         """Take up an earlier Monitor's state, however late. It never improves the level."""
@@ -250,7 +253,8 @@ class Monitor(Stateful):
         self._post_outlook()
 
     def _no_estimate(self) -> Assessment:
-        return Assessment(UnknownReason.WARMING_UP if self._basis.is_set_up else UnknownReason.NOT_SET_UP)
+        reason = UnknownReason.UNDER_TEST if self.condition.is_under_test else UnknownReason.WARMING_UP
+        return Assessment(reason if self._basis.is_set_up else UnknownReason.NOT_SET_UP)
 
     def _read(self, seconds: Iterator[Second]) -> list[Reading]:
         readings = (self.guard.boundary.run("monitor", self._judge_second, second) for second in seconds)
@@ -295,6 +299,8 @@ class Monitor(Stateful):
     def _find_doubt(self) -> UnknownReason | None:
         if not JUDGES_OF_GM.isdisjoint(self.guard.boundary.failed_s):
             return UnknownReason.ESTIMATOR_FAULT
+        if self.condition.is_under_test:
+            return UnknownReason.UNDER_TEST
         return None if self.gm_limit.is_known else UnknownReason.NO_LIMIT
 
     def _post_outlook(self) -> None:

@@ -83,7 +83,7 @@ class Watch(Stateful):
             now_s, limits, gm_limit, found, posture, self.baseline.departure, ticks, *self._her_roll()
         )
         self.rules.judge(seen)
-        self._guard.boundary.run("trips", self._follow_trip, now_s)
+        self._guard.boundary.run("trips", self._follow_trip, now_s, is_under_test)
 
     def baseline_in_use(self) -> tuple[str, ...]:
         """The fields of the departure by which she is worse, so that a new baseline would hide it."""
@@ -193,11 +193,12 @@ class Watch(Stateful):
             boat.roll_tested and not boat.calibrated,
         )
 
-    def _follow_trip(self, now_s: float) -> None:
+    def _follow_trip(self, now_s: float, is_under_test: bool) -> None:
         tracker = self._guard.tracker
         heel_deg, in_use = tracker.heel_deg_at(now_s), self.baseline_in_use()
         was_moored, was_aground = self.trips.moored, self.berth == "aground"
-        if self.trips.has_left_harbour(0.0 if was_aground else heel_deg):  # tide is not motion at sea
+        # Neither the tide nor the crew's rocking is motion at sea.
+        if self.trips.has_left_harbour(None if is_under_test else 0.0 if was_aground else heel_deg):
             if not self._has_boat_alert():  # the crew are not asked, so no alert may be hidden
                 self._retake_baseline(in_use)
             self._count_trip("left_harbour")

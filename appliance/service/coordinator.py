@@ -19,6 +19,7 @@ from appliance.limit.loader import BookLoader
 from appliance.limit.standing import standing
 from appliance.limit.tables import FolderTables, read_tables
 from appliance.monitor import Monitor
+from appliance.monitor.alerts import ABOUT_THE_BOX
 from appliance.monitor.trips import UNDER_WAY_MIN
 from appliance.sensor.samples import Samples
 from appliance.service.commands.calibration import TaskRunner
@@ -85,7 +86,7 @@ class Coordinator:
         self._own_status: Message = {}  # what changes only with her settings, tables or load
         self._described: object = None
         self._lock = PinLock(folder.path, clock, self.note, folder.has_pin)
-        self._tasks = TaskRunner(folder, self._lock, worker, self.note)
+        self._tasks = TaskRunner(folder, self._lock, worker, clock, self.note)
         settings = SettingsCommands(folder, self._lock, self.note)
         system = SystemCommands(folder, worker, self.monitor.reading, self.note)
         self.commands: Commands = {
@@ -100,7 +101,7 @@ class Coordinator:
             "settings": partial(worker.submit, settings.change),
             "pin": partial(worker.submit, self._lock.change),
             "check_pin": partial(worker.submit, self._lock.check),
-            "task": partial(worker.submit, self._tasks.command),
+            "task": self._tasks.ask,
             "log_system": system.log,
             "prepare_backup": system.prepare_backup,
             "restore": system.restore,
@@ -122,6 +123,9 @@ class Coordinator:
         self.boundary.run("tests", self._tasks.feed, samples, sensor_fault)
         for reading in readings:
             self.boundary.run("load", self._count_second, reading)
+            self.boundary.run(
+                "tests", self._tasks.end_if_forsaken, reading.t_s, self.monitor.guard.tracker.history
+            )
 
     def apply_changes(self) -> None:
         """Each turn, after the commands."""
@@ -148,6 +152,7 @@ class Coordinator:
             "task": self._tasks.status,
             "berth": monitor.berth,
             "hidden_by_departure": list(monitor.hidden_by_departure()),
+            "about_the_box": ABOUT_THE_BOX,
             "leaning": monitor.leaning,
             "baseline": {"list_deg": monitor.departure.list_deg, "trim_deg": monitor.departure.trim_deg},
         }

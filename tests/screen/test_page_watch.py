@@ -27,7 +27,7 @@ def test_depart_says_what_it_would_hide_and_hides_only_when_told_to(page, loop):
     loop.reading, loop.status = LISTING, loop.status | AT_STAKE
     loop.show_on(page)
     page.tap("#open-depart")
-    expect(page.locator("#depart-hidden b")).to_have_text(["Stability falling", "List or trim has grown"])
+    expect(page.locator("#depart-hidden b")).to_have_text(["GM has fallen", "List or trim is off"])
     expect(page.locator("#depart-hidden span")).to_have_text(
         ["GM was 0.84 m, now 0.70 m", "List was 0.5° stbd, now 7.0° port · Trim was 0°, now 2.5° bow up"]
     )

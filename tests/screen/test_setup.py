@@ -91,7 +91,7 @@ def test_slips_are_named_and_an_interrupted_setup_resumes(skipper, tmp_path):
         skipper.tap("Next")
         skipper.enter("Her GM today, if you know it", "19")
         skipper.tap("Start")
-        box.wait_until("status", lambda status: status["task"])
+        box.wait_until("status", lambda status: status["task"] and status["task"]["state"] == "refused")
         skipper.page.reload()
         skipper.checks("That GM does not fit her beam and her roll")
         assert not box.get("status")["setup"]["roll_tested"]

@@ -14,6 +14,7 @@ from playwright.sync_api import expect
 
 from appliance.common.errors import InputError
 from appliance.common.reading import Alert, AlertState, Level, Reading
+from appliance.monitor.alerts import ABOUT_THE_BOX
 from appliance.service.web_link import WebLink
 from appliance.service.web_process import WebProcess
 from appliance.settings import Limits
@@ -73,6 +74,7 @@ class ScriptedLoop:
             "limits": Limits().model_dump(),
             "source": SOURCE,
             "sound": None,
+            "about_the_box": ABOUT_THE_BOX,
         }
 
     def note(self, name, **arguments):

@@ -1,6 +1,8 @@
-"""Runs one calibration task at a time. The loop uses `feed` and `status`; the rest runs on the worker."""
+"""Runs one calibration task at a time. It is worked out on the worker, but the loop can always end it."""
 
 import logging
+import math
+import threading
 from collections import deque
 from concurrent.futures import Future
 from typing import Any, Literal
@@ -11,10 +13,13 @@ from appliance.calibration.coached.levelling import LevelTask, StarboardTask
 from appliance.calibration.coached.roll_test import RollTask
 from appliance.calibration.coached.task import Task, not_ready
 from appliance.calibration.refusal import Refusal
+from appliance.common.clocks import Clock
 from appliance.common.commands import Note, checked
 from appliance.common.errors import InputError
 from appliance.common.messages import Message, RefusedError, refusal
 from appliance.common.worker import Worker
+from appliance.guard.history import History
+from appliance.monitor import seaway
 from appliance.sensor.samples import Samples
 from appliance.service.commands.pin import PinLock
 from appliance.storage.folder import Folder
@@ -23,6 +28,8 @@ log = logging.getLogger(__name__)
 
 UPDATE_S = 0.5  # of sample time
 MOST_WAITING_BLOCKS = 3000  # two minutes of a stuck worker
+HOLD_S = 120.0  # of real time; a phone's screen may go dark while the weight is moved
+SEA_CHECK_S = 10.0
 TASKS: dict[str, Any] = {
     "level": LevelTask,
     "starboard": StarboardTask,
@@ -32,7 +39,7 @@ TASKS: dict[str, Any] = {
 
 
 class TaskRunner:
-    def __init__(self, folder: Folder, lock: PinLock, worker: Worker, note: Note) -> None:
+    def __init__(self, folder: Folder, lock: PinLock, worker: Worker, clock: Clock, note: Note) -> None:
         self.status: Message | None = None
         self._folder, self._lock, self._worker, self._note = folder, lock, worker, note
         self._task: Task | None = None
@@ -41,6 +48,9 @@ class TaskRunner:
         self._blocks: deque[Samples] = deque(maxlen=MOST_WAITING_BLOCKS)
         self._updating: Future[Any] | None = None
         self._due_s = 0.0
+        self._clock = clock
+        self._held_until_s = self._sea_check_s = math.inf
+        self._changing = threading.Lock()  # so that a late update cannot bring back a test that has ended
 
     @property
     def is_heeling_her(self) -> bool:
@@ -48,9 +58,36 @@ class TaskRunner:
         status = self.status
         return status is not None and status["heeling"]
 
-    def cancel(self) -> None:
+    def cancel(self, why: RefusedError | None = None) -> None:
         """From any thread. It takes effect at once, even if the worker is stuck."""
-        self._task = self.status = None
+        with self._changing:
+            refused = {"state": "refused", "heeling": False}
+            self._task, self.status = None, why and self.status and self.status | refused | refusal(why)
+
+    def ask(self, **arguments: Any) -> Future[Any] | None:
+        """A page that shows a test which heels her sends `hold` now and then, and `leave` as it goes."""
+        action = arguments.get("action")
+        if action not in ("hold", "leave"):
+            return self._worker.submit(self.command, **arguments)
+        if action == "hold":
+            self._held_until_s = self._clock.now_s() + HOLD_S
+        elif self.is_heeling_her:
+            self.cancel()
+        return None
+
+    def end_if_forsaken(self, now_s: float, history: History) -> None:
+        """Each second. A test that heels her holds alerts back, so it must not outlast its use."""
+        if not self.is_heeling_her:
+            return
+        self._sea_check_s = min(self._sea_check_s, now_s + seaway.SPAN_S)  # earlier motion does not count
+        if self._worker.is_stuck:
+            self.cancel(_failed())
+        elif self._clock.now_s() > self._held_until_s:
+            self.cancel(RefusedError("The test's page was closed. Start it again.", "left"))
+        elif now_s >= self._sea_check_s:
+            self._sea_check_s = now_s + SEA_CHECK_S
+            if seaway.is_in_waves(history):
+                self.cancel(RefusedError("She is among waves. Do the test in smooth water.", "at_sea"))
 
     def feed(self, samples: Samples | None, sensor_fault: bool) -> None:
         if not self._is_in("running"):
@@ -103,6 +140,7 @@ class TaskRunner:
             square_on = SensorAxes() if known.levelled else None
             arguments["level"] = self._level or known.calibration.mounting or square_on
         task = TASKS[kind](known, **arguments)
+        self._held_until_s = self._sea_check_s = math.inf
         self._task, self._kind = task, kind
         self._blocks.clear()
         self._show(task)
@@ -121,7 +159,7 @@ class TaskRunner:
             self._show(task, error)
         except Exception:  # or the crew would go on rocking for a test that has died
             log.exception("The %s task failed.", self._kind)
-            self._show(task, RefusedError("The test failed. Start it again.", "failed"))
+            self._show(task, _failed())
 
     def _save(self, task: Task) -> None:
         # In this order, a power cut can only leave the check to be done again.
@@ -132,20 +170,25 @@ class TaskRunner:
             self._folder.mark_sides(checked=True)
         self._level = task.mounting if isinstance(task, LevelTask) else None
         self._note(task.event, **(task.result or {}))
-        self._task = self.status = None
+        self.cancel()
 
     def _is_in(self, state: str) -> bool:
         status = self.status
         return status is not None and status["state"] == state
 
     def _show(self, task: Task, error: InputError | None = None) -> None:
-        if task is not self._task:  # cancelled meanwhile
-            return
         state = "refused" if error else "running" if task.result is None else "done"
-        self.status = {
+        status = {
             "kind": self._kind,
             "state": state,
             "heeling": state == "running" and not isinstance(task, LevelTask),
             "progress": task.progress,
             "result": task.result,
         } | (refusal(error) if error else {"reason": None, "error": None})
+        with self._changing:
+            if task is self._task:  # not cancelled meanwhile
+                self.status = status
+
+
+def _failed() -> RefusedError:
+    return RefusedError("The test failed. Start it again.", "failed")

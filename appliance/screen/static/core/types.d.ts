@@ -6,6 +6,7 @@ interface Alert {
   id: string;
   priority: "caution" | "warning" | "alarm";
   state: "active" | "silenced" | "acknowledged";
+  place?: string;
 }
 
 // The figures are null when unknown, and absent while no fresh reading has come.
@@ -41,6 +42,8 @@ interface Reading {
     | "too_slow"
     | "sensor_fault"
     | "estimator_fault"
+    | "under_test"
+    | "no_limit"
     | null;
   alerts: Alert[];
 }
@@ -69,6 +72,7 @@ interface Limits {
 interface Status {
   vessel: { name: string; length_m: number; beam_m: number; draft_m: number } | null;
   limits: Limits;
+  limit: { known: boolean };
   display: { language: string; units: "metres" | "feet" };
   setup: { needed: boolean; levelled: boolean; sides_unchecked: boolean; roll_tested: boolean };
   pin_set: boolean;
@@ -103,6 +107,7 @@ interface Status {
   } | null;
   berth: "afloat" | "moored" | "aground";
   hidden_by_departure: string[];
+  about_the_box: string[];
   version: string;
   sensor: { fault: string | null };
   output_faults: Record<string, string>;

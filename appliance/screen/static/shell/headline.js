@@ -6,17 +6,15 @@ import { LEVEL_ICONS, icon } from "../widgets/icons.js";
 import { alertKeyFor, isListing, okKey } from "../widgets/standing.js";
 import { openPage } from "./navigation.js";
 
-// The cautions that outrank a list. The others are about the box.
-const ABOUT_THE_BOAT = ["low_gm", "falling_gm", "d3dcg", "water_aboard"];
-
 /** @param {Parameters<typeof alertKey>[0][]} alerts */
-const titlesOf = (alerts) => alerts.map((alert) => text(`${alertKey(alert)}.title`)).join(", ");
+const titlesOf = (alerts) => [...new Set(alerts.map((alert) => text(`${alertKey(alert)}.title`)))].join(", ");
 
 /** @param {Alert[]} alerts */
 function footnote([first, ...others]) {
   const notes = [];
   if (first && first.state !== "active") notes.push(text(`alerts.${first.state}`));
-  if (others.length) notes.push(text("alerts.also", { titles: titlesOf(others) }));
+  const unlike = others.filter((alert) => alert.id !== first.id);
+  if (unlike.length) notes.push(text("alerts.also", { titles: titlesOf(unlike) }));
   return notes.join(" · ");
 }
 
@@ -28,7 +26,8 @@ function describe(live) {
     const titles = [isListing(live) && text("state.caution.title"), titlesOf(alerts)].filter(Boolean).join(", ");
     return { word: "unknown", key: whyUnknown(live), more: titles && text("alerts.cautions", { titles }) };
   }
-  if (isListing(live) && !ABOUT_THE_BOAT.includes(alerts[0]?.id)) {
+  // A list outranks the cautions that are only about the box.
+  if (isListing(live) && alerts.every((alert) => live.status?.about_the_box?.includes(alert.id))) {
     return { word: level, key: "state.caution", more: alerts.length ? text("alerts.also", { titles: titlesOf(alerts) }) : "" };
   }
   const stateKey = level === "ok" ? okKey(live.status) : `state.${level}`;

@@ -96,7 +96,7 @@ export function startNavigation(pages) {
   subscribe(({ reading, status, fresh }) => {
     const before = sounding;
     const alarms = reading.alerts.filter((alert) => alert.priority === "alarm");
-    sounding = alarms.filter((alert) => alert.state === "active").map((alert) => alert.id);
+    sounding = alarms.filter((alert) => alert.state === "active").map((alert) => `${alert.id} ${alert.place}`);
     inAlarm = alarms.length > 0;
     if (sounding.some((id) => !before.includes(id))) bringBackMain();
     showFrame();

@@ -39,7 +39,8 @@ export function createGm(referenceKey, ...extras) {
   /** @param {Live} live */
   function update(live, reference, pins = []) {
     const { gm_m: gmM, gm_low_m: low, gm_high_m: high, level } = live.reading;
-    const { gm_warning_m: warning, gm_alarm_m: alarm } = live.status?.limits ?? {};
+    // Until her limit is known, the one in the status is a stand-in, which may be too low.
+    const { gm_warning_m: warning, gm_alarm_m: alarm } = (live.status?.limit?.known !== false && live.status?.limits) || {};
     const decimals = gmDecimals(live.status);
     const needed = fromMetres(Math.max((warning ?? 0) / LIMIT_SHARE, 1.15 * Math.max(gmM ?? 0, reference ?? 0, ...pins)));
     if (needed > top || needed < top / 3) top = topFor(needed);

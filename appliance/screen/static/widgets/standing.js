@@ -1,6 +1,6 @@
 // Text that depends on her state: for green, a list (a steady lean), an unknown GM and the GM caution.
 import { whyUnknown } from "../core/live.js";
-import { alertKey, message, text } from "../core/text.js";
+import { alertKey, hasText, message, text } from "../core/text.js";
 
 // A list past its limit is a caution with no alert of its own.
 /** @param {Live} live */
@@ -19,6 +19,14 @@ export function unknownMessage(live) {
   if (live.reading.level === "alarm") return { ...why, advice: text("orders.without_gm") };
   if (live.reading.level === "warning" && BY_FEEL.includes(key)) return { ...why, advice: text("orders.warning_without_gm") };
   return why;
+}
+
+// Where an alert is: a part of the box, the rule of another alert, or a name that the owner gave.
+/** @param {Alert} alert */
+export function placeOf({ id, place }) {
+  if (id !== "box_fault") return place;
+  if (hasText(`part.${place}`)) return text(`part.${place}`);
+  return hasText(`alert.${place}.title`) ? text("part.alert", { title: text(`alert.${place}.title`) }) : place;
 }
 
 // Green leaves her freeboard out until it is known, and says so.

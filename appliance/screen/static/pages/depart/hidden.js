@@ -1,5 +1,5 @@
-// The alerts that a fresh baseline would clear, each with the figures that raised it.
-import { number, text } from "../../core/text.js";
+// What a fresh baseline would hide, with the figures that show it. It need not be an alert yet.
+import { hasText, number, text } from "../../core/text.js";
 import { lengthWithUnit } from "../../core/units.js";
 import { gmDecimals } from "../../widgets/gm.js";
 
@@ -27,11 +27,12 @@ function angleFigures({ reading, status }) {
   );
 }
 
-const FIGURES = { falling_gm: gmFigures, growing_list: angleFigures, trim: angleFigures };
+const FIGURES = { falling_gm: gmFigures, growing_list: angleFigures };
+const titleOf = (id) => text(hasText(`depart.hides.${id}`) ? `depart.hides.${id}` : `alert.${id}.title`);
 
 /** @param {Live} live */
 export const hiddenIds = ({ status }) => status?.hidden_by_departure ?? [];
 
 /** @param {Live} live */
 export const describeHidden = (live) =>
-  hiddenIds(live).map((id) => ({ title: text(`alert.${id}.title`), figures: FIGURES[id]?.(live) ?? [] }));
+  hiddenIds(live).map((id) => ({ title: titleOf(id), figures: FIGURES[id]?.(live) ?? [] }));

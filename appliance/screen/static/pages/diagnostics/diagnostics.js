@@ -1,8 +1,9 @@
 import { html, setText } from "../../core/dom.js";
-import { poll, request } from "../../core/live.js";
+import { poll, request, subscribe } from "../../core/live.js";
 import { number, text } from "../../core/text.js";
 import { mainButton } from "../../widgets/dialog.js";
 import { factList, panel } from "../../widgets/parts.js";
+import { placeOf } from "../../widgets/standing.js";
 
 const REFRESH_MS = 2000;
 const BLANK = number(null);
@@ -43,17 +44,23 @@ export const diagnosticsPage = {
     const [sensor, box] = [SENSOR_ROWS, BOX_ROWS].map((rows) => factList("diagnostics", Object.keys(rows)));
     const cells = { ...sensor.cells, ...box.cells };
     const cause = html("p", { id: "diagnostics-cause", class: "note" });
+    const parts = html("p", { id: "diagnostics-parts", class: "problem", role: "status" });
     const outcome = html("p", { id: "test-outcome", role: "status" }, text("diagnostics.test_explain"));
     const test = mainButton(text("diagnostics.test"), async () => {
       const { ok } = await request("/page/test-outputs", {});
       setText(outcome, text(ok ? "diagnostics.test_sent" : "action.failed"));
     });
     element.append(
-      panel(text("diagnostics.sensor"), { id: "sensor-panel" }, sensor.element, cause),
+      panel(text("diagnostics.sensor"), { id: "sensor-panel" }, sensor.element, cause, parts),
       panel(text("diagnostics.box"), {}, box.element),
       html("div", { id: "output-test" }, test, outcome),
     );
-    return poll("/page/diagnostics", REFRESH_MS, (facts) => {
+    // From the reading, since the part that answers this page may be the one that has failed.
+    const unsubscribe = subscribe(({ reading }) => {
+      const names = new Set(reading.alerts.filter((alert) => alert.id === "box_fault").map(placeOf));
+      setText(parts, names.size ? text("diagnostics.failed_parts", { parts: [...names].join(" · ") }) : "");
+    });
+    const stop = poll("/page/diagnostics", REFRESH_MS, (facts) => {
       for (const [id, describe] of Object.entries({ ...SENSOR_ROWS, ...BOX_ROWS })) {
         const [words, bad] = facts ? describe(facts) : [BLANK];
         setText(cells[id], words);
@@ -62,5 +69,9 @@ export const diagnosticsPage = {
       }
       setText(cause, facts ? causes(facts) : text("page.no_answer"));
     });
+    return () => {
+      unsubscribe();
+      stop();
+    };
   },
 };

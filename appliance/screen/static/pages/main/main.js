@@ -9,6 +9,7 @@ import { linkPanel } from "../../widgets/parts.js";
 import { createBoat } from "./boat.js";
 import { createCause } from "./cause.js";
 import { createLoad } from "./load.js";
+import { createTestNotice } from "./test-notice.js";
 import { createD3dcg, createHeavePeriod, createRollPeriod } from "./tiles.js";
 import { createTrend } from "./trend.js";
 
@@ -26,10 +27,11 @@ export const mainPage = {
     element.append(gm.element, boat.element, berth.element, html("div", { id: "tiles" }, d3dcg.element, roll.element, heave.element, load.element));
     boat.element.append(button(html("span", {}, text("page.graphs")), () => openPage("graphs"), { id: "open-graphs" }));
     const cause = createCause(element, berth.element);
-    element.append(...cause.elements);
+    const test = createTestNotice(berth.element);
+    element.append(test.element, ...cause.elements);
     const unsubscribe = subscribe((live) => {
       gm.update(live, live.reading.departure_gm_m);
-      for (const part of [trend, boat, berth, cause, d3dcg, roll, heave, load]) part.update(live);
+      for (const part of [trend, boat, berth, cause, test, d3dcg, roll, heave, load]) part.update(live);
     });
     return () => {
       unsubscribe();

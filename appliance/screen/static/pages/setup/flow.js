@@ -46,7 +46,7 @@ export function runSteps(element, steps, { first = 0, pin, onPass, onEnd, onBack
     let left = false;
     leave = () => {
       left = true;
-      for (const stop of subscriptions) stop();
+      for (const stop of subscriptions.splice(0)) stop();
     };
 
     // Each of these resolves to what went wrong, in words, or to null.
@@ -67,6 +67,7 @@ export function runSteps(element, steps, { first = 0, pin, onPass, onEnd, onBack
       send,
       isOpen: () => !left,
       complain: (words) => setText(problem, words),
+      onLeave: (action) => subscriptions.push(action),
       watch: (listener) => left || subscriptions.push(subscribe(listener)),
       next() {
         if (left) return;

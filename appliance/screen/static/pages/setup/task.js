@@ -1,7 +1,36 @@
-// A step in which the box measures. The screen follows the box's task, so a reload finds it as it was.
+// A step in which the box measures. The screen follows the box's task, so a reload finds its result.
 import { html, setText } from "../../core/dom.js";
 import { text } from "../../core/text.js";
 import { explain } from "./flow.js";
+
+const HOLD_EVERY_MS = 15_000; // well within HOLD_S in service/commands/calibration.py
+
+// It asks nothing of the user, and is sent even if the page is closing.
+function tellBox(view, action) {
+  const body = JSON.stringify({ action, pin: view.shared.pin });
+  fetch("/page/task", { method: "POST", headers: { "Content-Type": "application/json" }, body, keepalive: true }).catch(() => {});
+}
+
+// A test that heels her holds alerts back, so it lasts only while its step is open.
+// If this browser vanishes with no word, the box misses its holds.
+function holdWhileOpen(view, kind) {
+  let isHeeling = false;
+  const hold = () => isHeeling && tellBox(view, "hold");
+  const leave = () => (isHeeling || view.isStarting) && tellBox(view, "leave");
+  const timer = setInterval(hold, HOLD_EVERY_MS);
+  addEventListener("pagehide", leave);
+  view.onLeave(() => {
+    clearInterval(timer);
+    removeEventListener("pagehide", leave);
+    leave();
+  });
+  view.watch((/** @type {Live} */ { status: { task } }) => {
+    const was = isHeeling;
+    isHeeling = task?.kind === kind && task.heeling;
+    if (task?.kind === kind && task.state !== "idle") view.isStarting = false;
+    if (!was) hold();
+  });
+}
 
 // The screens are prepare(), running() and result(result). running() may return update(progress, reading).
 // question(result) may give a screen that must be answered before the result is shown.
@@ -15,6 +44,7 @@ export function followTask(view, kind, { prepare, running, result, question }) {
   async function save() {
     if (!(await sendTask(view, { action: "save" }))) view.next();
   }
+  holdWhileOpen(view, kind);
   let shown = null;
   let update = null;
   view.watch(({ status, reading }) => {
@@ -45,7 +75,14 @@ export function followTask(view, kind, { prepare, running, result, question }) {
   });
 }
 
-export const sendTask = (view, body) => view.send("/page/task", body);
+export async function sendTask(view, body) {
+  const starts = body.action === "start";
+  view.isStarting ||= starts;
+  const wrong = await view.send("/page/task", body);
+  if (starts && wrong) view.isStarting = false;
+  if (starts && !view.isOpen()) tellBox(view, "leave"); // the first may have overtaken the start
+  return wrong;
+}
 
 // A panel with a big line to be read from the deck, a bar, and a small line.
 export function gauge() {
