@@ -23,7 +23,7 @@ from appliance.storage.folder_reader import why_not_kept
 from appliance.system.kiosk.browser import require_programs
 from appliance.system.kiosk.client import ask, heartbeat_age_s
 from appliance.system.kiosk.page_check import fresh_reading
-from appliance.system.kiosk.supervisor import SILENCE_S
+from appliance.system.kiosk.supervisor import HEARTBEAT_TIMEOUT_S
 from appliance.system.supply import Supply
 
 PROBE_S = 30.0
@@ -187,7 +187,7 @@ def check_browser(port: int) -> str:
     age_s = heartbeat_age_s(port)
     if age_s is None:
         raise NotCheckedError("cage and chromium are installed. The page cannot show until the service runs.")
-    if age_s > SILENCE_S:
+    if age_s > HEARTBEAT_TIMEOUT_S:
         raise CheckError(
             "The page is not on the screen. Check the screen's cable, run 'sudo systemctl restart "
             "keelwatch-kiosk', and read 'journalctl -t keelwatch'."

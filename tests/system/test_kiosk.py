@@ -14,7 +14,7 @@ from click.testing import CliRunner
 from appliance.cli import main
 from appliance.system.kiosk.browser import display_flag
 from appliance.system.kiosk.client import heartbeat_age_s
-from appliance.system.kiosk.supervisor import FIRST_HEARTBEAT_S, SILENCE_S, HeartbeatCheck
+from appliance.system.kiosk.supervisor import FIRST_HEARTBEAT_S, HEARTBEAT_TIMEOUT_S, HeartbeatCheck
 from tests.support.service import children, free_port, is_running, keelwatch_run, wait_for
 
 
@@ -30,9 +30,9 @@ def stopped_at_s(age_s):
         pytest.param(lambda t: t % 5, None, id="beating"),
         pytest.param(lambda t: math.inf, FIRST_HEARTBEAT_S + 1, id="never drawn"),
         pytest.param(lambda t: t + 30, FIRST_HEARTBEAT_S + 1, id="only the last browser's beat"),
-        pytest.param(lambda t: max(0, t - 10), 10 + SILENCE_S + 1, id="falls silent"),
+        pytest.param(lambda t: max(0, t - 10), 10 + HEARTBEAT_TIMEOUT_S + 1, id="falls silent"),
         pytest.param(lambda t: None if 100 < t < 500 else t % 5, None, id="server away"),
-        pytest.param(lambda t: None if t <= 200 else math.inf, 200 + SILENCE_S + 1, id="only server back"),
+        pytest.param(lambda t: None if t <= 200 else math.inf, 200 + HEARTBEAT_TIMEOUT_S + 1, id="only server back"),
     ],
 )
 def test_the_browser_is_given_up_only_when_the_page_is_silent(age_s, expected_s):
@@ -135,7 +135,7 @@ def test_a_browser_that_ends_or_falls_silent_is_replaced_and_dies_with_the_kiosk
     script = """
 from pathlib import Path
 from appliance.system.kiosk import supervisor
-supervisor.POLL_S, supervisor.SILENCE_S, supervisor.FIRST_HEARTBEAT_S = 0.05, 0.2, 0
+supervisor.POLL_S, supervisor.HEARTBEAT_TIMEOUT_S, supervisor.FIRST_HEARTBEAT_S = 0.05, 0.2, 0
 starts, open_browser = [], supervisor.open_browser
 supervisor.open_browser = lambda url: starts.append(url) or open_browser(url)
 supervisor.heartbeat_age_s = lambda port: 0.0 if len(starts) != 2 or not Path("second").exists() else 1e9

@@ -10,7 +10,7 @@ from typing import IO, Any
 from appliance.common.messages import Message, RefusedError, encode
 
 SOCKET_VARIABLE = "KEELWATCH_SYSTEM_SOCKET"  # only the unit sets it, so a demo cannot shut a PC down
-SILENCE_S = 300.0  # a slow stick may take minutes over what the system has cached for it
+ANSWER_TIMEOUT_S = 300.0  # a slow stick may take minutes over what the system has cached for it
 MOST_LINE_BYTES = 200_000
 PIECE_BYTES = 65536
 
@@ -34,7 +34,7 @@ def asking(
     with socket.socket(socket.AF_UNIX) as connection, connection.makefile("rb") as stream:
         try:
             connection.connect(os.environ[SOCKET_VARIABLE])
-            connection.settimeout(SILENCE_S)
+            connection.settimeout(ANSWER_TIMEOUT_S)
             connection.sendall(encode({"job": job, "arguments": arguments}))
             if file:
                 with suppress(ConnectionError):  # it has refused, and its answer says why

@@ -11,7 +11,7 @@ from appliance.system.kiosk.client import HOST, heartbeat_age_s
 log = logging.getLogger(__name__)
 
 POLL_S = 1.0
-SILENCE_S = 20.0  # four of the page's heartbeats
+HEARTBEAT_TIMEOUT_S = 20.0  # four of the page's heartbeats
 FIRST_HEARTBEAT_S = 90.0  # a Pi 3 loads Chromium from a slow card
 
 
@@ -27,8 +27,8 @@ class HeartbeatCheck:
         if age_s is None:  # no server to take a heartbeat; the page itself shows that it has no data
             self._unanswered_s = now_s
         elif age_s < now_s - self._started_s:  # an older one came from the previous browser
-            self._due_s = now_s - age_s + SILENCE_S
-        return now_s > max(self._due_s, self._unanswered_s + SILENCE_S)
+            self._due_s = now_s - age_s + HEARTBEAT_TIMEOUT_S
+        return now_s > max(self._due_s, self._unanswered_s + HEARTBEAT_TIMEOUT_S)
 
 
 def keep_page_on_screen(port: int) -> NoReturn:
