@@ -11,9 +11,10 @@ import numpy as np
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, ValidationError
 
 from appliance.common.errors import InputError
-from appliance.common.files import write_atomically
+from appliance.common.files import read_limited, within_limit, write_atomically
 
 FILE_NAME = "calibration.json"
+MOST_BYTES = 4_000_000  # about 9,000 tests: one every day for over 20 years
 # Standard errors that we assume, as shares.
 TYPED_MOMENT_ERROR = 0.03  # 2% for bathroom scales, and 3 cm in 1.5 m for the weight's place
 TYPED_DISPLACEMENT_ERROR = 0.07  # a builder's figure or a crane's, with other gear and fuel aboard since
@@ -103,7 +104,7 @@ class Calibration(Record):
 def load_calibration(data_dir: Path) -> Calibration:
     path = data_dir / FILE_NAME
     try:
-        return Calibration.model_validate_json(path.read_bytes())
+        return Calibration.model_validate_json(read_limited(path, MOST_BYTES))
     except FileNotFoundError:
         return Calibration()
     except OSError as error:
@@ -116,6 +117,11 @@ def load_calibration(data_dir: Path) -> Calibration:
         ) from error
 
 
+def save_calibration(data_dir: Path, calibration: Calibration) -> None:
+    path, content = data_dir / FILE_NAME, calibration.model_dump_json(indent=2).encode() + b"\n"
+    write_atomically(path, within_limit(path, content, MOST_BYTES))
+
+
 def update_calibration(data_dir: Path, change: Callable[[Calibration], Calibration]) -> Calibration:
     """Load, change and save under a lock, so that the screen and a command cannot lose each other's test."""
     try:
@@ -125,7 +131,7 @@ def update_calibration(data_dir: Path, change: Callable[[Calibration], Calibrati
     try:
         fcntl.flock(folder, fcntl.LOCK_EX)
         changed = change(load_calibration(data_dir))
-        write_atomically(data_dir / FILE_NAME, changed.model_dump_json(indent=2).encode() + b"\n")
+        save_calibration(data_dir, changed)
         return changed
     finally:
         os.close(folder)

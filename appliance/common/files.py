@@ -1,8 +1,10 @@
-"""Atomic writes and checksums, so that files survive a power cut and damage is noticed."""
+"""Limited reads, atomic writes and checksums, so that files survive a power cut and damage is noticed."""
 
 import itertools
 import json
+import math
 import os
+import stat
 import uuid
 import zlib
 from collections.abc import Iterator
@@ -13,6 +15,31 @@ from typing import Any, BinaryIO
 from appliance.common.errors import InputError
 
 KEY = "crc32"
+SMALL_FILE_BYTES = 65_536  # for a file of settings, typed or not; the longest has a few thousand
+
+
+def check_file(path: Path, most_bytes: float = math.inf) -> None:
+    """Raises InputError without opening it, as a pipe would block; or OSError."""
+    found = path.stat()
+    if not stat.S_ISREG(found.st_mode):
+        raise InputError(f"{path}: this is a folder, pipe or device, and not an ordinary file")
+    if found.st_size > most_bytes:
+        raise InputError(f"{path}: the file has {found.st_size:,} bytes, and the limit is {most_bytes:,}")
+
+
+def read_limited(path: Path, most_bytes: int = SMALL_FILE_BYTES) -> bytes:
+    check_file(path, most_bytes)
+    with path.open("rb") as file:
+        return file.read(min(os.fstat(file.fileno()).st_size, most_bytes))  # it may have been replaced since
+
+
+def within_limit(path: Path, content: bytes, most_bytes: int) -> bytes:
+    """So that the box never writes what it would refuse to read."""
+    if len(content) > most_bytes:
+        raise InputError(
+            f"{path} would pass its limit of {most_bytes:,} bytes, so it is unchanged. Shorten it."
+        )
+    return content
 
 
 def unused_path(stem: Path) -> Path:

@@ -9,9 +9,10 @@ from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
+from appliance.common.files import SMALL_FILE_BYTES
 from appliance.common.parsing.decoding import TextFile
 
-MAX_FILE_BYTES = 65_536
+MAX_FILE_BYTES = SMALL_FILE_BYTES
 
 _CASE_MATTERS = ("name", "hydrostatics", "cross_curves")  # names of things and of files
 _SETTING = re.compile(r"(?P<key>\s*[\w.-]+\s*=\s*)(?P<value>[^#]*?)\s*(#.*)?")

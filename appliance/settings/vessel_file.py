@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from appliance.common.errors import InputError
-from appliance.common.files import write_atomically
+from appliance.common.files import within_limit, write_atomically
 from appliance.common.parsing.decoding import TextFile
 from appliance.settings.model import Nmea, Settings
 from appliance.settings.toml_file import MAX_FILE_BYTES, as_typed_or_mended, read_toml, warn_if_misspelt
@@ -63,7 +63,7 @@ def save_changes(
                 table.pop(_as_spelled(key, table), None)
             else:
                 table[_as_spelled(key, table)] = value
-    write(path, document.as_string().encode())
+    write(path, within_limit(path, document.as_string().encode(), MAX_FILE_BYTES))
 
 
 def _with_port(changes: Mapping[str, Any], table: Mapping[str, Any]) -> Mapping[str, Any]:

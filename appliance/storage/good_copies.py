@@ -1,5 +1,6 @@
 """The last good vessel file and calibration, kept in case the ones in use are damaged."""
 
+import os
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from typing import Generic, TypeVar
 from appliance import calibration
 from appliance.calibration import load_possible_calibration
 from appliance.common.errors import InputError
-from appliance.common.files import unused_path, write_atomically
+from appliance.common.files import read_limited, unused_path, write_atomically
 from appliance.settings import vessel_file
 
 FOLDER = "last-good"
@@ -29,6 +30,7 @@ class FileWithCopy(Generic[T]):
 
     name: str
     load: Callable[[Path], T]  # from a folder
+    most_bytes: int
 
     def read(self, data_dir: Path) -> tuple[T | None, Damage | None]:
         """Both are None if the file has never existed."""
@@ -40,10 +42,13 @@ class FileWithCopy(Generic[T]):
                     return self.load(data_dir / FOLDER), Damage(str(error), restored=True)
             return None, Damage(str(error), restored=False)
 
+    def content(self, folder: Path) -> bytes:
+        return read_limited(folder / self.name, self.most_bytes)
+
     def keep_copy(self, data_dir: Path) -> None:
         value, damage = self.read(data_dir)
         if value is not None and damage is None:
-            self._write_copy(data_dir, (data_dir / self.name).read_bytes())
+            self._write_copy(data_dir, self.content(data_dir))
 
     def mend(self, data_dir: Path) -> None:
         """Before a save: set a damaged file aside, and put the last good one in its place."""
@@ -52,7 +57,7 @@ class FileWithCopy(Generic[T]):
             with suppress(FileNotFoundError):
                 path.rename(unused_path(data_dir / f"{self.name}.damaged"))
             if damage.restored:
-                write_atomically(path, (data_dir / FOLDER / self.name).read_bytes())
+                write_atomically(path, self.content(data_dir / FOLDER))
 
     def write(self, path: Path, content: bytes) -> None:
         """Write the file and its copy. A file that is a prefix of its copy would be read as truncated."""
@@ -68,7 +73,7 @@ class FileWithCopy(Generic[T]):
         try:
             path.lstat()
         except FileNotFoundError:
-            if copy is None:
+            if not os.path.lexists(data_dir / FOLDER / self.name):
                 return None
             raise InputError(f"{path} has gone. To start afresh, delete {FOLDER}/ too.") from None
         except OSError:
@@ -76,15 +81,15 @@ class FileWithCopy(Generic[T]):
         value = self.load(data_dir)
         # What is left of a file that was cut short may still be valid, with defaults for the rest.
         with suppress(OSError):
-            content = path.read_bytes().rstrip()
+            content = self.content(data_dir).rstrip()
             if copy and copy.rstrip() != content and copy.startswith(content):
                 raise InputError(f"{path} is cut short. If you meant that, delete {FOLDER}/{self.name}.")
         return value
 
     def _copy(self, data_dir: Path) -> bytes | None:
         try:
-            return (data_dir / FOLDER / self.name).read_bytes()
-        except OSError:
+            return self.content(data_dir / FOLDER)
+        except (InputError, OSError):
             return None
 
     def _write_copy(self, data_dir: Path, content: bytes) -> None:
@@ -93,5 +98,5 @@ class FileWithCopy(Generic[T]):
             write_atomically(data_dir / FOLDER / self.name, content)
 
 
-VESSEL = FileWithCopy(vessel_file.FILE_NAME, vessel_file.load_settings)
-CALIBRATION = FileWithCopy(calibration.FILE_NAME, load_possible_calibration)
+VESSEL = FileWithCopy(vessel_file.FILE_NAME, vessel_file.load_settings, vessel_file.MAX_FILE_BYTES)
+CALIBRATION = FileWithCopy(calibration.FILE_NAME, load_possible_calibration, calibration.stored.MOST_BYTES)

@@ -8,7 +8,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from appliance.common.errors import InputError
-from appliance.common.files import checked_json, remove_drafts, unused_path, with_checksum, write_atomically
+from appliance.common.files import (
+    checked_json,
+    read_limited,
+    remove_drafts,
+    unused_path,
+    with_checksum,
+    write_atomically,
+)
 from appliance.monitor.state import LONGEST_BYTES, WatchState
 from appliance.storage import good_copies
 from appliance.storage.folder import NOWHERE
@@ -114,12 +121,11 @@ class WatchFile:
         self._to_set_aside = []
         for path in (self._path, self._copy):
             try:
-                with path.open("rb") as file:
-                    state = WatchState.from_json(checked_json(file.read(2 * LONGEST_BYTES)))
+                state = WatchState.from_json(checked_json(read_limited(path, 2 * LONGEST_BYTES)))
             except (FileNotFoundError, NotADirectoryError):
                 continue
             except (InputError, OSError) as error:
-                if isinstance(error, OSError) and not isinstance(error, IsADirectoryError):
+                if isinstance(error, OSError):
                     refusal = error
                 causes.append(f"{path} is damaged: {error}.")
                 self._to_set_aside.append(path)

@@ -10,7 +10,7 @@ from typing import Self
 from pydantic import BaseModel, ConfigDict
 
 from appliance.common.errors import InputError
-from appliance.common.files import checked_json, remove_drafts, with_checksum, write_atomically
+from appliance.common.files import checked_json, read_limited, remove_drafts, with_checksum, write_atomically
 from appliance.settings import Outputs, Sensor, Settings
 
 log = logging.getLogger(__name__)
@@ -73,7 +73,7 @@ class SpareWiring:
         if self._path is None:
             return
         try:
-            wiring = Wiring.model_validate_json(checked_json(self._path.read_bytes()))
+            wiring = Wiring.model_validate_json(checked_json(read_limited(self._path)))
             if wiring.format != FORMAT:
                 raise InputError(f"it has format {wiring.format}")
             self._found = wiring

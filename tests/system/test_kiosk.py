@@ -32,7 +32,9 @@ def stopped_at_s(age_s):
         pytest.param(lambda t: t + 30, FIRST_HEARTBEAT_S + 1, id="only the last browser's beat"),
         pytest.param(lambda t: max(0, t - 10), 10 + HEARTBEAT_TIMEOUT_S + 1, id="falls silent"),
         pytest.param(lambda t: None if 100 < t < 500 else t % 5, None, id="server away"),
-        pytest.param(lambda t: None if t <= 200 else math.inf, 200 + HEARTBEAT_TIMEOUT_S + 1, id="only server back"),
+        pytest.param(
+            lambda t: None if t <= 200 else math.inf, 200 + HEARTBEAT_TIMEOUT_S + 1, id="only server back"
+        ),
     ],
 )
 def test_the_browser_is_given_up_only_when_the_page_is_silent(age_s, expected_s):

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import IO
 
 from appliance.common.errors import InputError
+from appliance.common.files import check_file
 
 MAX_LINE_CHARACTERS = 16_384  # a row of several hundred columns
 CHUNK_CHARACTERS = 262_144  # a few thousand rows
@@ -40,11 +41,8 @@ class TextFile:
         self.bytes_read = 0
         self.unfinished_line: int | None = None  # the last line's number, once seen to have no line ending
         try:
-            if path.exists() and not path.is_file():
-                raise self.error("this is a folder, pipe or device; name an ordinary file")
+            check_file(path, max_bytes)
             self.size_bytes = self._size_bytes()
-            if self.size_bytes > max_bytes:
-                raise self.error(f"the file has {self.size_bytes:,} bytes, and the limit is {max_bytes:,}")
             with self._open() as stream:
                 self.encoding = self._detect_encoding(stream.read(CHUNK_CHARACTERS))
         except OSError as error:

@@ -11,6 +11,7 @@ from itertools import islice
 from pathlib import Path
 
 from appliance.common.errors import InputError
+from appliance.common.files import check_file
 from appliance.common.parsing.decoding import TextFile
 from appliance.common.parsing.tables import SEPARATORS, split_cells
 
@@ -117,8 +118,7 @@ def _sheets(path: Path) -> list[Sheet]:
     from openpyxl import load_workbook
 
     try:
-        if not path.is_file():
-            raise ValueError("there is no such file")
+        check_file(path, MAX_UNPACKED_BYTES)
         with zipfile.ZipFile(path) as archive:
             if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
                 raise ValueError(f"it unpacks to more than {MAX_UNPACKED_BYTES:,} bytes")
@@ -133,6 +133,8 @@ def _sheets(path: Path) -> list[Sheet]:
                 grid = [[_cell(value) for value in row[:MAX_COLUMNS]] for row in rows]
                 sheets.append(Sheet(path, sheet.title, grid))
         return sheets
+    except InputError:
+        raise
     except Exception as error:  # a damaged workbook fails in the zip, XML or workbook layer, in many ways
         raise InputError(f"{path}: cannot be read as a workbook ({error}); save it as xlsx or CSV") from None
 

@@ -12,7 +12,8 @@ from pydantic import BaseModel, ValidationError
 
 from appliance.common.clocks import Clock
 from appliance.common.commands import Note, checked
-from appliance.common.files import write_atomically
+from appliance.common.errors import InputError
+from appliance.common.files import read_limited, write_atomically
 from appliance.common.messages import RefusedError
 from appliance.storage.folder import PIN_FILE, writing
 
@@ -98,6 +99,6 @@ class PinLock:
 
     def _load(self) -> _Stored:
         try:
-            return _Stored.model_validate_json(self._path.read_bytes())
-        except (OSError, ValidationError):
+            return _Stored.model_validate_json(read_limited(self._path))
+        except (InputError, OSError, ValidationError):
             raise RefusedError(f"Cannot read {self._path}. Delete it to remove the PIN.", "failed") from None

@@ -18,10 +18,10 @@ from typing import BinaryIO
 from pydantic import BaseModel, FiniteFloat
 
 from appliance.common.errors import InputError
-from appliance.common.files import flush_to_card
+from appliance.common.files import check_file, flush_to_card
 from appliance.common.messages import Message, RefusedError
 from appliance.storage.backup.restoring import DRAFT, DRAFT_ID, FILES, refuse_another_boat
-from appliance.storage.backup.room import MOST_BACKUP_BYTES, require_room
+from appliance.storage.backup.room import MOST_BACKUP_BYTES, MOST_FILE_BYTES, require_room
 from appliance.storage.good_copies import CALIBRATION, VESSEL
 from appliance.storage.logbook import schema
 from appliance.storage.logbook.reader import LogbookReader
@@ -31,7 +31,6 @@ FORMAT = 1
 DATABASE = str(schema.database_path(Path()))
 CLIPS = f"{schema.FOLDER}/clips"
 CLIP = re.compile(rf"{CLIPS}/[0-9]{{8}}-[a-z]{{1,12}}\.kwclip")
-MOST_FILE_BYTES = 20_000_000  # of any but the logbook's; a large workbook of tables has 1 MB
 MOST_INDEX_BYTES = 2_000_000  # of the ZIP's list of files, or the manifest: 20,000 clips
 
 
@@ -47,10 +46,16 @@ class Manifest(_Versioned):
 
 
 def write_backup(data_dir: Path, sink: BinaryIO, simulated: bool) -> None:
-    for each in (VESSEL, CALIBRATION):
-        if damage := each.read(data_dir)[1]:  # such a backup could not be restored
-            raise RefusedError(damage.cause, "folder_damaged")
-    paths = [path for name in FILES if (path := data_dir / name).exists()] + _clips(data_dir)
+    paths = [path for name in FILES if (path := data_dir / name).exists()]
+    try:  # a backup of a damaged folder could not be restored
+        for each in (VESSEL, CALIBRATION):
+            if damage := each.read(data_dir)[1]:
+                raise InputError(damage.cause)
+        for path in paths:
+            check_file(path, MOST_FILE_BYTES)
+    except InputError as error:
+        raise RefusedError(str(error), "folder_damaged") from None
+    paths += _clips(data_dir)
     database = data_dir / DATABASE
     require_room(data_dir, _size_bytes([*paths, database, database]))
     with zipfile.ZipFile(
@@ -85,7 +90,8 @@ def write_clips(data_dir: Path, sink: BinaryIO, trip_id: int) -> None:
 
 
 def _clips(data_dir: Path) -> list[Path]:
-    return sorted(path for path in (data_dir / CLIPS).glob("*") if CLIP.fullmatch(f"{CLIPS}/{path.name}"))
+    paths = filter(Path.is_file, (data_dir / CLIPS).glob("*"))
+    return sorted(path for path in paths if CLIP.fullmatch(f"{CLIPS}/{path.name}"))
 
 
 def _size_bytes(paths: list[Path]) -> int:

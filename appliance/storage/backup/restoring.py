@@ -13,12 +13,14 @@ from pathlib import Path
 from typing import Any
 
 from appliance.calibration.mounting import with_mounting
+from appliance.calibration.stored import save_calibration
 from appliance.common.errors import InputError
-from appliance.common.files import flush_to_card, unused_path, write_atomically
+from appliance.common.files import flush_to_card, read_limited, unused_path, write_atomically
 from appliance.common.messages import Message, RefusedError
 from appliance.limit.tables import LOADING_FILE
 from appliance.settings import Settings, vessel_file
 from appliance.storage import good_copies
+from appliance.storage.backup.room import MOST_FILE_BYTES
 from appliance.storage.folder import (
     UNCHECKED_MARK,
     UNLEVELLED_MARK,
@@ -60,7 +62,7 @@ def restore(folder: Folder, draft_id: str, with_logbook: bool) -> Message:
     """Runs on the worker. Returns whether the wiring and mounting were kept or restored."""
     data_dir, draft = folder.path, folder.path / DRAFT
     with writing():
-        if not (draft / DRAFT_ID).exists() or (draft / DRAFT_ID).read_text() != draft_id:
+        if not (draft / DRAFT_ID).exists() or read_limited(draft / DRAFT_ID) != draft_id.encode():
             raise RefusedError("That backup is no longer open. Choose it again.", "no_backup")
         refuse_another_boat(folder.known.settings, VESSEL.load(draft))
         outcome = {"wiring": _fit_wiring(draft, folder.known), "mounting": _fit_mounting(draft, folder)}
@@ -69,8 +71,8 @@ def restore(folder: Folder, draft_id: str, with_logbook: bool) -> Message:
         if not with_logbook:
             shutil.rmtree(draft / schema.FOLDER, ignore_errors=True)
         (draft / good_copies.FOLDER).mkdir(exist_ok=True)
-        for copy in COPIES:
-            write_atomically(draft / copy, (draft / Path(copy).name).read_bytes())
+        for each in (VESSEL, CALIBRATION):
+            write_atomically(draft / good_copies.FOLDER / each.name, each.content(draft))
         for name in FILES:
             if not (draft / name).exists():
                 write_atomically(draft / f"{name}{ABSENT}", b"")
@@ -108,7 +110,7 @@ def _fit_mounting(draft: Path, folder: Folder) -> str:
         (draft / UNCHECKED_MARK).unlink(missing_ok=True)
     if folder.sides_unchecked if mounting else calibration.mounting:
         write_atomically(draft / UNCHECKED_MARK, b"")
-    write_atomically(draft / CALIBRATION.name, calibration.model_dump_json(indent=2).encode() + b"\n")
+    save_calibration(draft, calibration)
     return "kept" if mounting else "restored"
 
 
@@ -130,7 +132,10 @@ def _keep_present_files(data_dir: Path) -> None:
         aside = unused_path(data_dir / "before-restore")
         aside.mkdir()
         for name in present:
-            write_atomically(aside / name, (data_dir / name).read_bytes())
+            if (data_dir / name).stat().st_size > MOST_FILE_BYTES:  # of no use as it is, and too big to copy
+                (data_dir / name).rename(aside / name)
+            else:
+                write_atomically(aside / name, read_limited(data_dir / name, MOST_FILE_BYTES))
 
 
 def _move_into_place(data_dir: Path) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 from appliance.common.messages import RefusedError
 
 MOST_BACKUP_BYTES = 1_200_000_000  # the logbook's whole budget, and the tables
+MOST_FILE_BYTES = 20_000_000  # of any but the logbook's; a large workbook of tables has 1 MB
 SPARE_BYTES = 100_000_000  # twice the room at which the box raises `storage`
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from appliance.common.errors import InputError
+from appliance.common.files import check_file
 from appliance.common.reading import Alert, AlertState, Level, Reading, UnknownReason
 
 FOLDER = "logbook"
@@ -66,6 +67,7 @@ def open_to_read(path: Path) -> sqlite3.Connection | None:
     """None if nothing has been logged yet."""
     if not path.exists():
         return None
+    check_file(path)
     database = sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)
     try:
         (found,) = database.execute("PRAGMA user_version").fetchone()
