@@ -98,3 +98,26 @@ def test_depart_speaks_of_no_alert_when_she_is_worse_but_none_stands(page, loop,
     page.tap("#depart-keep")
     expect(page.locator("#page-depart")).to_contain_text(words["depart.done.kept"])
     expect(page.locator("#page-depart")).not_to_contain_text(re.compile("alert|警[告報]"))
+
+
+def test_an_alarm_that_takes_the_screen_leaves_the_test_running_until_another_tab_is_tapped(page, loop):
+    actions = []
+
+    def note(route):
+        actions.append(route.request.post_data_json["action"])
+        route.fulfill(json={"ok": True})
+
+    page.route("**/page/task", note)
+    task = {"kind": "roll_test", "state": "running", "heeling": True, "progress": {}}
+    loop.status = loop.status | {"setup": {"needed": False}}
+    loop.show_on(page)
+    loop.status = loop.status | {"task": task}
+    page.tap("#open-settings")
+    with page.expect_response("**/page/task"):
+        page.get_by_text(TEXT["settings.roll_test"]).tap()
+    loop.reading = alerting(Level.ALARM, "heel")
+    page.tap("#resume")
+    expect(page.locator(".coach")).to_be_visible()
+    assert set(actions) == {"hold"}
+    with page.expect_response(lambda response: "leave" in (response.request.post_data or "")):
+        page.tap("#open-main")

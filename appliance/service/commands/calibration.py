@@ -61,8 +61,8 @@ class TaskRunner:
     def cancel(self, why: RefusedError | None = None) -> None:
         """From any thread. It takes effect at once, even if the worker is stuck."""
         with self._changing:
-            refused = {"state": "refused", "heeling": False}
-            self._task, self.status = None, why and self.status and self.status | refused | refusal(why)
+            status, refused = self.status, {"state": "refused", "heeling": False}
+            self._task, self.status = None, status | refused | refusal(why) if status and why else None
 
     def ask(self, **arguments: Any) -> Future[Any] | None:
         """A page that shows a test which heels her sends `hold` now and then, and `leave` as it goes."""
