@@ -41,7 +41,7 @@ class Source:
         if self.ended:
             MonotonicClock().sleep(POLL_S)
         elif self.kind == "sensor":  # wake just as a tick is complete, and not up to a whole tick after
-            self.clock.sleep(self.poll_s - (self.stream.now_s() - TICK_COMPLETE_S) % self.poll_s)
+            self.clock.sleep(self.poll_s - self.stream.now_s() % self.poll_s + TICK_COMPLETE_S)
         elif not (isinstance(self.stream, ReplayStream) and self.stream.behind):
             self.clock.sleep(self.poll_s)
 
