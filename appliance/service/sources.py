@@ -15,6 +15,7 @@ from appliance.storage.logbook.clips import Clip
 
 POLL_S = 0.04  # one of the guard's ticks
 TICK_COMPLETE_S = 0.011  # after its end: the next sample has come by then, even from a slow chip
+LEAST_WAIT_S = 0.002  # so that the other threads get a turn
 LONGEST_SIMULATED_POLL_S = 0.2  # about half of what the smallest FIFO holds
 LONGEST_REPLAY_POLL_S = 2.0  # more at once would hold up the horn's pattern
 
@@ -41,7 +42,7 @@ class Source:
         if self.ended:
             MonotonicClock().sleep(POLL_S)
         elif self.kind == "sensor":  # wake just as a tick is complete, and not up to a whole tick after
-            self.clock.sleep(self.poll_s - self.stream.now_s() % self.poll_s + TICK_COMPLETE_S)
+            self.clock.sleep(max((TICK_COMPLETE_S - self.stream.now_s()) % self.poll_s, LEAST_WAIT_S))
         elif not (isinstance(self.stream, ReplayStream) and self.stream.behind):
             self.clock.sleep(self.poll_s)
 
