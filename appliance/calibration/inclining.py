@@ -50,10 +50,6 @@ class SteadyHeel(NamedTuple):
     heel_deg: float
 
 
-def steady_heels_deg(samples: Samples, mounting: SensorAxes | None, roll_period_s: float) -> list[float]:
-    return [each.heel_deg for each in steady_heels(samples, mounting, roll_period_s)]
-
-
 def steady_heels(samples: Samples, mounting: SensorAxes | None, roll_period_s: float) -> list[SteadyHeel]:
     """Each heel at which she has settled so far, in order. A rough roll period will do."""
     step_s, window = roll_period_s / STEPS_PER_ROLL, STEADY_ROLLS * STEPS_PER_ROLL

@@ -1,6 +1,6 @@
 """What passes between the measuring loop and the web process: one JSON object a line.
 
-    loop to web   {"reading": {...}, "status": {...}, "expires_s": ...}
+    loop to web   {"reading": {...}, "status": {...}, "expires_s": ...}, less a status that is as before
     web to loop   {"id": 7, "command": "silence", "arguments": {}, "expires_s": ...}
     loop to web   {"id": 7, "result": ...} or {"id": 7, "error": "...", "reason": "...", ...}
 

@@ -70,10 +70,11 @@ class Guard(Stateful):
         time_s, start = samples.time_s, 0
         while start < len(time_s):
             yield from self._pass_time(float(time_s[start]))
-            stop = int(np.searchsorted(time_s, self._next_second, side="right"))
-            gaps = np.flatnonzero(time_s[start + 1 : stop] - time_s[start : stop - 1] > self.tracker.step_s)
-            stop = start + 1 + int(gaps[0]) if len(gaps) else stop
-            self._follow(samples.part(start, stop))
+            stop, step_s = int(time_s.searchsorted(self._next_second, "right")), self.tracker.step_s
+            if time_s[stop - 1] - time_s[start] > step_s:  # or it is too short to hold a gap
+                gaps = np.flatnonzero(np.diff(time_s[start:stop]) > step_s)
+                stop = start + 1 + int(gaps[0]) if len(gaps) else stop
+            self._follow(samples if stop - start == len(time_s) else samples.part(start, stop))
             start = stop
         if samples is not given:  # time passes for samples that are not numbers, as it does for none
             is_timed = np.isfinite(given.time_s)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from appliance.common.reading import Level
 
@@ -11,8 +12,7 @@ REST_S = 210.0
 AFTER_REST_S = 15.0
 
 
-@dataclass(frozen=True)
-class Signals:
+class Signals(NamedTuple):
     sound: bool = False
     green: bool = False
     amber: bool = False

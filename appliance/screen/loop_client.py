@@ -76,6 +76,7 @@ class LoopClient:
         if "id" in message:
             if future := self._replies.get(message["id"]):
                 future.set_result(message)
-        elif is_fresh(message):
-            self._state = message
-            on_state(message)
+        else:
+            self._state = state = (self._state or {}) | message
+            if is_fresh(state):
+                on_state(state)

@@ -119,7 +119,8 @@ class Coordinator:
 
     def follow(self, samples: Samples | None, readings: list[Reading], sensor_fault: bool) -> None:
         """Each turn, once the monitor has been fed."""
-        self.boundary.run("logbook", self._recorder.record, readings, self.monitor)
+        if readings:
+            self._record(readings)
         self.boundary.run("tests", self._tasks.feed, samples, sensor_fault)
         for reading in readings:
             self.boundary.run("load", self._count_second, reading)
@@ -128,14 +129,16 @@ class Coordinator:
             )
 
     def apply_changes(self) -> None:
-        """Each turn, after the commands."""
+        """After a command, and five times a second."""
         self.boundary.run("watch_state", self._watch_sync.follow, self._clock.now_s())
         self.boundary.run("trip", self._follow_trip)
         self.boundary.run("settings", self._follow_settings)
+        self._record([])  # a new trip goes before what is noted in it
         self.boundary.run("notes", self._log_notes)
         self.boundary.run("housekeeping", self._report_troubles)
 
     def close(self) -> None:
+        self._record([])
         self.boundary.run("watch_state", self._watch_sync.save_last)
 
     def status(self) -> Message:
@@ -163,6 +166,9 @@ class Coordinator:
             "storage": {**self._recorder.usage(), "problem": self._storage_problem()},
             "version": self._version,
         }
+
+    def _record(self, readings: list[Reading]) -> None:
+        self.boundary.run("logbook", self._recorder.record, readings, self.monitor)
 
     def _count_second(self, reading: Reading) -> None:
         self._harbour.follow(reading.gm_m)

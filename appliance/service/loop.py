@@ -60,9 +60,12 @@ class MeasuringLoop:
         run("button", self._hear_button)
         replies = run("commands", self._link.run_commands, self._commands) or []
         run("instruments", self._send_to_instruments)
-        coordinator.apply_changes()
-        self._horn.set_pins()  # so that the page is told what the commands did to the sound
-        run("page", self._send_to_page, replies)
+        # The rest can wait, unless a command has been run or an alert has changed.
+        if replies or self._urgent() != self._published or self._clock.now_s() >= self._publish_due_s:
+            coordinator.apply_changes()
+            run("instruments", self._connections.follow, coordinator.settings)
+            self._horn.set_pins()  # so that the page is told what the commands did to the sound
+            run("page", self._send_to_page, replies)
 
     def _measure(self) -> tuple[Samples | None, list[Reading]]:
         """Every sample that the driver gives is judged, whatever else is wrong with the sensor."""
@@ -96,28 +99,26 @@ class MeasuringLoop:
         return replace(reading, alerts=tuple(alerts))
 
     def _send_to_instruments(self) -> None:
-        self._connections.follow(self._coordinator.settings)
         instruments = self._connections.instruments
         if instruments.is_sending and not self._source.ended:
             instruments.publish(self._reading())
             if instruments.take_acknowledgement():  # it names each occurrence, so it cannot be early
                 self._acknowledge(0.0)
 
+    def _urgent(self) -> object:
+        return self._monitor.guard.board.shown, self._monitor.guard.level, self._horn.sound
+
     def _send_to_page(self, replies: list[Message]) -> None:
-        """At once after a command or a change of alert or sound, and otherwise every PUBLISH_S."""
-        guard, horn, now_s = self._monitor.guard, self._horn, self._clock.now_s()
-        urgent, state = (guard.board.shown, guard.level, horn.sound), None
-        if replies or urgent != self._published or now_s >= self._publish_due_s:
-            self._published, self._publish_due_s = urgent, now_s + PUBLISH_S
-            self._published_s = guard.board.now_s
-            # If the status fails, the last one goes instead: the reading must still reach the page.
-            self._status = self._coordinator.boundary.run("status", self._gather_status) or self._status
-            sounds = {"sound": horn.sound, "sounding": horn.sounding_id, "horn_rests": horn.rests}
-            status = self._status | sounds | {"source": self._source.to_json()}
-            state = {"reading": self._reading().to_json(), "status": status}
-            if self._source.crew:
-                self._source.crew(status)
-        self._link.send(state, replies)
+        run, horn = self._coordinator.boundary.run, self._horn
+        self._published, self._published_s = self._urgent(), self._monitor.guard.board.now_s
+        self._publish_due_s = self._clock.now_s() + PUBLISH_S
+        # If the status fails, the last one goes instead: the reading must still reach the page.
+        self._status = run("status", self._gather_status) or self._status
+        sounds = {"sound": horn.sound, "sounding": horn.sounding_id, "horn_rests": horn.rests}
+        status = self._status | sounds | {"source": self._source.to_json()}
+        self._link.send({"reading": self._reading().to_json(), "status": status}, replies)
+        if self._source.crew:
+            self._source.crew(status)
 
     def _gather_status(self) -> Message:
         is_silenced = any(alert.state is AlertState.SILENCED for alert in self._monitor.guard.board.shown)
@@ -129,7 +130,7 @@ class MeasuringLoop:
             self._diagnostics, self._diagnostics_due_s = self._source.diagnostics(), now_s + DIAGNOSTICS_S
         return {
             "sensor": self._diagnostics | {"fault": self._source.stream.fault},
-            "output_faults": self._panel.faults,
+            "output_faults": dict(self._panel.faults),
             "instruments_problem": self._connections.instruments.problem,
         }
 

@@ -3,6 +3,7 @@
 import json
 import logging
 import socket
+import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from contextlib import suppress
@@ -29,6 +30,7 @@ class WebLink:
         self._peer: socket.socket | None = None
         self._received = b""
         self._unsent = b""
+        self._status: object = None  # the last that this peer was sent
         self._running: list[tuple[int, str, Future[Any]]] = []
 
     def open(self, path: Path) -> None:
@@ -54,7 +56,8 @@ class WebLink:
         return [{"id": number} | _reply(name, outcome) for number, name, outcome in done]
 
     def _start_commands(self, commands: Commands) -> None:
-        self._accept()
+        if self._peer is None:
+            self._accept()
         if self._peer is None:
             return
         try:
@@ -81,7 +84,9 @@ class WebLink:
             return
         try:
             if state is not None and not self._unsent:
-                self._unsent = encode(with_expiry(state))
+                status = dict(state["status"]), int(time.monotonic())  # sent when it changes, and each second
+                told = {"reading": state["reading"]} if status == self._status else state
+                self._unsent, self._status = encode(with_expiry(told)), status
             self._unsent += b"".join(map(encode, replies))
         except (ValueError, TypeError) as error:
             log.error("A message for the page is not valid JSON: %s", error)
@@ -92,6 +97,7 @@ class WebLink:
             pass
         except OSError:
             self._drop_peer()
+        self._accept()
 
     def close(self) -> None:
         self._drop_peer()
@@ -111,6 +117,7 @@ class WebLink:
         if self._peer is not None:
             self._peer.close()
         self._peer, self._received, self._unsent = None, b"", b""
+        self._status = None
         self._running = []  # the next peer counts its commands from 0 again
 
 
