@@ -84,8 +84,11 @@ class WebLink:
             return
         try:
             if state is not None and not self._unsent:
-                status = dict(state["status"]), int(time.monotonic())  # sent when it changes, and each second
-                told = {"reading": state["reading"]} if status == self._status else state
+                status = (
+                    dict(state.get("status", ())),
+                    int(time.monotonic()),
+                )  # sent on a change, and each second
+                told = {key: each for key, each in state.items() if key != "status" or status != self._status}
                 self._unsent, self._status = encode(with_expiry(told)), status
             self._unsent += b"".join(map(encode, replies))
         except (ValueError, TypeError) as error:
