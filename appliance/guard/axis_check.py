@@ -30,7 +30,7 @@ WAVE_CYCLES, NOISE_CYCLES = range(2, 7), range(18, 23)  # in a window: about 0.5
 # A score goes up for each window against an axis, and down for each in its favour.
 DOUBT_SCORE, FAULT_SCORE, TOP_SCORE = 1.0, 8.0, 16.0
 FADING = 0.25  # for a window that shows nothing. A fault does not fade: she may only have gone quiet.
-PLAIN_WEIGHT = 3.0  # of a window on gravity or gain, which waves can hardly mislead
+GRAVITY_WEIGHT, GAIN_WEIGHT = 3.0, 2.0  # of a window on those, which waves can hardly mislead
 VERTICAL_WEIGHT = 0.5  # of one on heave and yaw, which nothing else bears out
 
 GRAVITY_RANGE_G = (0.72, 1.4)  # a sound chip may read 0.82 g, and a halved one 0.65 g
@@ -51,6 +51,7 @@ LEAST_CHANGE_RAD = math.radians(4)
 MOST_MISFIT, MOST_BY_TURNING = 0.06, 0.25  # as shares of the change
 TOP_SPEED_MS = 12.0
 WRONG_GAIN = 1.5
+LEAST_GAIN = 0.3  # with less, she may only be gathering speed on a trailer
 
 
 class Finding(StrEnum):
@@ -115,7 +116,7 @@ class AxisCheck(Stateful):
         taper = _transforms(len(ticks))[0]
         gravity_g = math.sqrt(taper @ np.square(ticks[:, :3]).sum(axis=1)) / GRAVITY_MS2
         has_gravity = GRAVITY_RANGE_G[0] < gravity_g < GRAVITY_RANGE_G[1]
-        self._evidence["gravity"].add(Finding.SOUND if has_gravity else Finding.BAD, PLAIN_WEIGHT)
+        self._evidence["gravity"].add(Finding.SOUND if has_gravity else Finding.BAD, GRAVITY_WEIGHT)
         if not has_gravity:
             self._means.clear()
             return
@@ -131,7 +132,7 @@ class AxisCheck(Stateful):
         if len(self._means) == self._means.maxlen and math.dist(self._means[0][:3], up) > LEAST_CHANGE_RAD:
             gains = _judge_gain(np.array(self._means))
         for axis in range(3):
-            self._evidence[f"gain {axis}"].add(gains.get(axis, Finding.NOTHING), PLAIN_WEIGHT)
+            self._evidence[f"gain {axis}"].add(gains.get(axis, Finding.NOTHING), GAIN_WEIGHT)
 
 
 def _judge_waves(ticks: Array, up: Array) -> list[Finding]:
@@ -184,19 +185,15 @@ def _judge_gain(means: Array) -> dict[int, Finding]:
     (felt_rad, turned_rad), misfit_rad = fit[0].tolist(), (tilts_rad - terms @ fit).std(axis=0).max()
     turns_rad_s = np.convolve((rates_rad_s * up).sum(axis=1), np.ones(TURN_WINDOWS) / TURN_WINDOWS, "valid")
     by_turning_rad = np.ptp(turns_rad_s) * TOP_SPEED_MS / GRAVITY_MS2  # the accelerometer feels it as heel
-    is_clean = max(misfit_rad / MOST_MISFIT, by_turning_rad / MOST_BY_TURNING) < max(
-        abs(felt_rad), abs(turned_rad)
-    )
-    if abs(felt_rad) < LEAST_CHANGE_RAD or not is_clean:
+    least_rad = max(misfit_rad / MOST_MISFIT, by_turning_rad / MOST_BY_TURNING)
+    if abs(felt_rad) < LEAST_CHANGE_RAD or max(abs(felt_rad), abs(turned_rad)) < least_rad:
         return {}
     gain = turned_rad / felt_rad
-    return {
-        axis: Finding.WEAK_ACCEL
-        if gain > WRONG_GAIN
-        else Finding.SOUND
-        if gain > 1 / WRONG_GAIN
-        else Finding.BAD
-    }
+    if abs(gain) < LEAST_GAIN:
+        return {}
+    if gain > WRONG_GAIN:
+        return {axis: Finding.WEAK_ACCEL}
+    return {axis: Finding.SOUND if gain > 1 / WRONG_GAIN else Finding.BAD}
 
 
 @lru_cache(maxsize=2)
