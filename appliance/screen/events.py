@@ -10,7 +10,7 @@ from flask_socketio import SocketIO, emit
 from appliance.common.messages import Message
 from appliance.screen.connection_limits import CONNECTION
 from appliance.screen.loop_client import LoopClient, LoopSilentError
-from appliance.screen.watchers import MOST_MESSAGE_BYTES, PING_S, SILENCE_S, Watchers, log
+from appliance.screen.watchers import MOST_MESSAGE_BYTES, PING_S, UNANSWERED_S, Watchers, log
 
 STATUS_REPEAT_S = 0.7  # states come every 0.2 s or so, which makes this at least once a second
 
@@ -24,7 +24,7 @@ def add_events(app: Flask, loop: LoopClient) -> None:
         async_handlers=False,  # or each message from a client would start a thread
         max_http_buffer_size=MOST_MESSAGE_BYTES,
         ping_interval=PING_S,
-        ping_timeout=SILENCE_S - PING_S,
+        ping_timeout=UNANSWERED_S - PING_S,
         logger=log,
         engineio_logger=log,
     )

@@ -8,7 +8,7 @@ from pathlib import Path
 from flask import Blueprint, Response, abort, current_app, jsonify, request
 
 from appliance.common.errors import InputError
-from appliance.common.files import write_atomically
+from appliance.common.files import read_limited, write_atomically
 from appliance.common.messages import Message, encode
 from appliance.screen.client_address import is_phone
 from appliance.screen.guard import PAGE_POLICY
@@ -86,8 +86,8 @@ def _load_screen(data_dir: Path | None) -> Message:
     """A part that is missing or damaged takes its default, and the other is kept."""
     screen = dict(DEFAULT_SCREEN)
     if data_dir:
-        with suppress(OSError, ValueError, RecursionError):
-            kept = json.loads((data_dir / LIGHT_FILE).read_bytes())
+        with suppress(InputError, OSError, ValueError, RecursionError):
+            kept = json.loads(read_limited(data_dir / LIGHT_FILE))
             for checked in (_checked_light, _checked_rotation):
                 with suppress(InputError):
                     screen |= checked(kept)

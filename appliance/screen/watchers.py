@@ -16,7 +16,7 @@ from appliance.screen.connection_limits import CONNECTION, Connection
 
 MOST_WATCHERS = 64  # for local clients, and again for phones
 PING_S = 5
-SILENCE_S = 15  # two pings missed
+UNANSWERED_S = 15  # two pings missed
 MOST_MESSAGE_BYTES = 4096
 RECEIVED_BYTES_PER_S = 20  # a watcher sends only answers to pings, of 7 bytes each
 # Each new session leaves a thread asleep until its first ping, even if it has gone by then.
@@ -103,7 +103,7 @@ class Watchers:
             raise TooManyRequests("Too many are watching. Try again in a moment.")
         try:
             environ[CONNECTION].stream(
-                SILENCE_S, _TokenBucket(MOST_MESSAGE_BYTES, RECEIVED_BYTES_PER_S).spend
+                UNANSWERED_S, _TokenBucket(MOST_MESSAGE_BYTES, RECEIVED_BYTES_PER_S).spend
             )
             environ.pop("HTTP_SEC_WEBSOCKET_EXTENSIONS", None)  # compression would get round the meter
             return self._app(environ, start_response)

@@ -90,7 +90,7 @@ class Folder:
 
     def tidy(self) -> None:
         """Once, at start. A card that takes no writes is reported by the logbook."""
-        self._keep_wiring()
+        self._keep_wiring(self.known.settings)
         with suppress(InputError, OSError):
             for folder in (self.path, self.path / good_copies.FOLDER):
                 for name in (
@@ -112,7 +112,7 @@ class Folder:
             vessel_file.save_changes(self.path, changes, VESSEL.write)
         self.known = replace(self.known, settings=settings)
         self._mended(VESSEL.name)
-        self._keep_wiring()
+        self._keep_wiring(self.known.settings)
         if CALIBRATION.name in self.trouble.damage and not self.trouble.is_lost(CALIBRATION.name):
             self.calibrate(lambda restored: restored)  # one save accepts both good copies
 
@@ -133,8 +133,8 @@ class Folder:
         self.sides_unchecked = os.path.lexists(self.path / UNCHECKED_MARK)
         self.trouble = replace(self.trouble, damage={})
         unlevelled = os.path.lexists(self.path / UNLEVELLED_MARK)
+        self._keep_wiring(settings)  # first: once `known` changes, the box may restart to take up new pins
         self.known = FolderContents(settings, calibration, unlevelled, restores=self.known.restores + 1)
-        self._keep_wiring()
 
     def mark_sides(self, *, checked: bool) -> None:
         with writing():
@@ -144,9 +144,9 @@ class Folder:
                 write_atomically(self.path / UNCHECKED_MARK, b"")
         self.sides_unchecked = not checked
 
-    def _keep_wiring(self) -> None:
-        if self._spare and self.known.settings:
-            self.wiring_problem = self._spare.keep(self.known.settings)
+    def _keep_wiring(self, settings: Settings | None) -> None:
+        if self._spare and settings:
+            self.wiring_problem = self._spare.keep(settings)
 
     def _mark_if_unlevelled(self) -> None:
         if not self.known.levelled:
