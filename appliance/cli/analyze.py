@@ -43,6 +43,7 @@ WHY_UNKNOWN = {
     UnknownReason.TOO_CALM: "there is too little motion",
     UnknownReason.NO_RESONANCE: "the roll shows no resonance",
     UnknownReason.UNCERTAIN: "the motion fits too wide a range of GM",
+    UnknownReason.NOT_AFLOAT: "she moves as if on a trailer or in slings",
     UnknownReason.POOR_FIT: "the motion does not fit one roll period",
     UnknownReason.TOO_SLOW: "the log is too slow to show her roll; record five samples a second or more",
     UnknownReason.SENSOR_FAULT: "the recording is mostly gaps",

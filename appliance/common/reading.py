@@ -37,6 +37,7 @@ class UnknownReason(StrEnum):
     NO_RESONANCE = "no_resonance"  # she moves, but nothing in the motion tells her own period
     UNCERTAIN = "uncertain"  # the band is too wide to act on
     POOR_FIT = "poor_fit"  # her motion does not fit one roll period
+    NOT_AFLOAT = "not_afloat"  # she moves as if on a trailer or in slings
     TOO_SLOW = "too_slow"  # a recording's samples are too far apart to show her roll
     SENSOR_FAULT = "sensor_fault"
     ESTIMATOR_FAULT = "estimator_fault"

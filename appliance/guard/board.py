@@ -18,6 +18,7 @@ DOUBLE_PRESS_S = 1.0  # what one press uncovers, a second so soon after was not 
 ALARM_REMINDER_S = 240.0  # with a restart or two, still within five minutes
 WARNING_REMINDER_S = 900.0
 WARNING_REMINDER_LASTS_S = 6.0  # two pairs of tones
+EXPECTED_FOR_S = 1.5
 
 
 class Verdict(NamedTuple):
@@ -68,6 +69,8 @@ class AlertBoard(Stateful):
     is_at_berth: bool = False  # then only a sensor's fault reminds
     # The alert that sounds until a set time whatever its state: a new alarm, or a warning's reminder.
     _timed: tuple[str, Level, float] | None = None
+    _excused: tuple[str, ...] = ()
+    _excused_until_s: float = -math.inf
 
     def __init__(self, kinds: Mapping[str, AlertKind]) -> None:
         self.kinds, self.raised = kinds, {}
@@ -118,7 +121,11 @@ class AlertBoard(Stateful):
             each.priority = priority
             if verdict.measure is not None and math.isfinite(verdict.measure):
                 each.measure = verdict.measure
-            if was is None or priority.rank > was.rank:
+            if self.now_s < self._excused_until_s and each.id in self._excused:
+                each.mark, each.is_unseen = each.measure, False
+                if each.state is not AlertState.ACKNOWLEDGED:
+                    self._quieten([each], AlertState.ACKNOWLEDGED)
+            elif was is None or priority.rank > was.rank:
                 self._announce(each, verdict.began_s)
             elif priority is not Level.CAUTION:
                 self._follow(each, verdict)
@@ -159,6 +166,10 @@ class AlertBoard(Stateful):
         for each in excused:
             each.is_unseen = False
         self._quieten(excused, AlertState.ACKNOWLEDGED)
+
+    def expect(self, alert_ids: tuple[str, ...]) -> None:
+        """These are excused as they come or worsen. It lapses unless renewed, in case the caller fails."""
+        self._excused, self._excused_until_s = alert_ids, self.now_s + EXPECTED_FOR_S
 
     def sound_again(self, only: Collection[str] | None = None) -> None:
         """Ends silences and acknowledgements: one given in harbour does not hold at sea."""

@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from appliance.common.arrays import Array
+from appliance.common.constants import GRAVITY_MS2
 from appliance.common.state import Stateful
 from appliance.guard.history import Channel, History
 from appliance.guard.tracker import MotionTracker
@@ -30,6 +31,8 @@ class Posture:
     peak_port_deg: float | None = None
     peak_starboard_deg: float | None = None
     held_trim_deg: float | None = None  # 0 from a source that has no trim, or cannot tell it from heel
+    # As a pendulum would show it. In a long turn this is steady, while the filter's list wanders.
+    felt_list_deg: float | None = None
     least_heel_deg: float = 0.0  # the nearest that she came to upright in the last second
 
 
@@ -62,6 +65,7 @@ class PostureTracker(Stateful):
             list_deg=slow[Channel.HEEL],
             trim_deg=slow[Channel.TRIM] if tracker.has_trim else None,
             held_deg=quick[Channel.HEEL],
+            felt_list_deg=slow[Channel.ACCEL_Y] / GRAVITY_MS2 or None,
             turn_dps=quick[Channel.YAW_RATE] - math.degrees(tracker.yaw_bias_rad_s),
         )
 

@@ -34,6 +34,7 @@ class Assessment:
     d3dcg: D3dcg | None = None
     best_d3dcg_index: float | None = None  # with the shortest roll and the longest heave that she may have
     water_suspected: bool | None = None  # False only if she plainly moves as a dry boat
+    is_rough: bool = False  # GM rests on the first minutes of motion
 
 
 @lru_cache(maxsize=1)  # it is asked every second, and the periods change less often
@@ -60,6 +61,7 @@ def assess(periods: Periods, boat: KnownBoat, with_d3dcg: bool, sinkage_m: float
         heave_source=heave_source,
         gm_m=gm_m,
         water_suspected=has_water,
+        is_rough=periods.roll.is_rough,
         d3dcg=d3dcg(1 / roll_s.value, 1 / heave_s) if with_d3dcg else None,
         best_d3dcg_index=d3dcg(1 / roll_s.low, 1 / longest_heave_s).index if with_d3dcg else None,
     )

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
+from appliance.common.arrays import Array
 from appliance.common.state import Rows, Stateful
 
 SAMPLE_S = 15
@@ -14,6 +16,7 @@ LONGEST_SPAN_S = 2 * 3600
 SPANS = 4  # one step or two cannot make each of four spans differ from the one before
 PER_MINUTE = 60 // SAMPLE_S
 LEAST_SHARE = 0.17  # of the whole move, from each span to the next: half of an even share
+CREEPING_SHARE = 0.5  # of the whole move, at her usual pace
 
 
 class Drift(NamedTuple):
@@ -54,10 +57,21 @@ class Trend(Stateful):
         """Each even move towards `side` that ends now, the shortest first. It follows that quantile."""
         count = shortest_span_s // SAMPLE_S
         while SPANS * count <= len(self._values):
-            spans = side * self._values[-SPANS * count :].reshape(SPANS, count)
-            spans.sort()
-            levels = spans[:, int(quantile * (count - 1))].tolist()
-            amount = levels[-1] - levels[0]
-            if min(later - earlier for earlier, later in pairwise(levels)) > LEAST_SHARE * abs(amount):
-                yield Drift(amount, (SPANS - 1) * count * SAMPLE_S)
+            values = side * self._values[-SPANS * count :]
+            moves = _moves(values, count, quantile)
+            if min(moves) > LEAST_SHARE * abs(amount := sum(moves)):
+                # Steps to and fro can climb by chance. Between them she holds still, as water does not.
+                moves = _moves(values, max(count // SPANS, 1), quantile)
+                if median(moves) * len(moves) > CREEPING_SHARE * amount or min(moves) > -LEAST_SHARE * amount:
+                    yield Drift(amount, (SPANS - 1) * count * SAMPLE_S)
             count *= 2
+
+    def furthest(self, side: float, within_s: float) -> float:
+        """Towards that side, of late."""
+        return float((side * self._values[-int(within_s // SAMPLE_S) :]).max(initial=0))
+
+
+def _moves(values: Array, count: int, quantile: float) -> list[float]:
+    """From each span of `count` values to the next."""
+    levels = np.sort(values.reshape(-1, count))[:, int(quantile * (count - 1))].tolist()
+    return [later - earlier for earlier, later in pairwise(levels)]

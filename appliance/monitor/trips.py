@@ -1,6 +1,7 @@
 """Whether the boat is in harbour, under way or aground, from motion alone: there is no clock to trust.
 
-To count as aground, she must have been seen to lean over as slowly as a tide falls, and then to lie still.
+To count as aground, she must have been seen to lean over as slowly as a tide falls. She must also have
+stopped rocking just before, as a boat that fills does not, or else have lain still since.
 In doubt, she is afloat. Those figures are our own choice, and are untested on a boat.
 """
 
@@ -10,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from appliance.common.arrays import Array
 from appliance.common.state import Stateful
 from appliance.guard.history import Channel, History
 
@@ -29,6 +31,9 @@ SETTLED_DEG = 0.3
 ROCKING_DEG, ROCKING_INTERVALS = 0.1, 6  # longer than a gust, or a walk along the deck
 ROLLING_DEG = 1.0
 FURTHER_DEG = 2.0
+# She rocks for longer than a wake lasts, and is far stiller sooner than a wind dies away.
+AFLOAT_INTERVALS, TOUCHING_INTERVALS, STILLER = 9, 12, 4.0
+LEANING_DEG, LEANS_WITHIN_S = 1.0, 1800  # on her keel she stands upright until the tide has fallen a little
 
 
 @dataclass
@@ -102,16 +107,29 @@ class TripRule(Stateful):
         )
 
 
+@dataclass(frozen=True)
+class _Touch:
+    """She has stopped rocking."""
+
+    time_s: float
+    lean_deg: float
+    afloat_deg: float  # a motion that would show her to be afloat after all
+
+
 class AgroundRule(Stateful):
-    lean_deg: float | None = None  # while she is aground: her least tilt since then
+    lean_deg: float | None = None  # while she is aground: her tilt, or her least since she settled
     _went_slowly: bool = False
     _due_s: float = 0.0
-    _intervals: deque[tuple[float, float]]
+    _intervals: deque[tuple[float, float]]  # lean, and motion about it
+    _touched: _Touch | None = None
 
     def __init__(self) -> None:
-        self._intervals: deque[tuple[float, float]] = deque(
-            maxlen=SETTLED_INTERVALS
-        )  # lean, and motion about it
+        self._intervals = deque(maxlen=AFLOAT_INTERVALS + TOUCHING_INTERVALS)
+
+    @property
+    def is_drying(self) -> bool:
+        """She has taken the ground, and is still leaning over as the tide falls."""
+        return self._touched is not None and self.lean_deg is not None
 
     def restore(self, lean_deg: float) -> None:
         if lean_deg < FURTHEST_DEG:
@@ -120,31 +138,50 @@ class AgroundRule(Stateful):
 
     def judge(self, now_s: float, history: History, roll_period_s: float, may_be_aground: bool) -> None:
         if not may_be_aground:
-            self.lean_deg, self._went_slowly = None, False
-        if now_s < self._due_s or history.duration_s < INTERVAL_S:
+            self.lean_deg, self._touched, self._went_slowly = None, None, False
+        if history.duration_s < INTERVAL_S:
+            return
+        if self.lean_deg is not None and _lean_deg(history.last(1)) > self.lean_deg + FURTHER_DEG:
+            self.lean_deg = self._touched = None
+        if now_s < self._due_s:
             return
         self._due_s = now_s + INTERVAL_S
-        lean_deg, motion_deg = _lean_and_motion_deg(history, roll_period_s)
-        if lean_deg < UPRIGHT_DEG:
-            self._went_slowly = True
-        elif self._intervals and abs(lean_deg - self._intervals[-1][0]) > TIDE_DEG:
-            self._went_slowly = False
+        lean_deg, motion_deg = _lean_deg(history.last(INTERVAL_S)), _motion_deg(history, roll_period_s)
+        is_slow = not self._intervals or abs(lean_deg - self._intervals[-1][0]) <= TIDE_DEG
+        self._went_slowly = lean_deg < UPRIGHT_DEG or (self._went_slowly and is_slow)
         self._intervals.append((lean_deg, motion_deg))
-        if self.lean_deg is None:
-            self.lean_deg = lean_deg if may_be_aground and self._has_settled() else None
-        elif lean_deg > self.lean_deg + FURTHER_DEG or self._floats():
-            self.lean_deg = None
-        else:
-            self.lean_deg = min(self.lean_deg, lean_deg)
+        if self._touched:
+            self._follow_tide(now_s, self._touched, is_slow)
+        elif self.lean_deg is not None:
+            self.lean_deg = None if self._floats() else min(self.lean_deg, lean_deg)
+        elif lean_deg < UPRIGHT_DEG:
+            self._touched = self._touch(now_s, lean_deg)
+        elif may_be_aground and self._went_slowly and lean_deg < FURTHEST_DEG and self._lies(STILL_DEG):
+            self.lean_deg = lean_deg
 
-    def _has_settled(self) -> bool:
-        leans_deg, motions_deg = zip(*self._intervals, strict=True)
+    def _follow_tide(self, now_s: float, touched: _Touch, is_slow: bool) -> None:
+        lean_deg, motion_deg = self._intervals[-1]
+        if not is_slow or motion_deg > touched.afloat_deg or lean_deg > FURTHEST_DEG:
+            self.lean_deg = self._touched = None
+        elif self.is_drying or lean_deg > touched.lean_deg + LEANING_DEG:
+            self.lean_deg = lean_deg
+            self._touched = None if self._lies(touched.afloat_deg) else touched
+        elif now_s - touched.time_s > LEANS_WITHIN_S:
+            self._touched = None
+
+    def _touch(self, now_s: float, lean_deg: float) -> _Touch | None:
+        motions_deg = [motion_deg for _, motion_deg in self._intervals]
+        rocked_deg = min(motions_deg[:AFLOAT_INTERVALS])
+        has_stopped = max(motions_deg[-2:]) < min(STILL_DEG, rocked_deg / STILLER)
+        return _Touch(now_s, lean_deg, min(rocked_deg / 2, ROCKING_DEG)) if has_stopped else None
+
+    def _lies(self, still_deg: float) -> bool:
+        """At one angle, and as still as that."""
+        leans_deg, motions_deg = zip(*list(self._intervals)[-SETTLED_INTERVALS:], strict=True)
         return bool(
-            self._went_slowly
-            and len(leans_deg) == SETTLED_INTERVALS
-            and UPRIGHT_DEG <= leans_deg[-1] < FURTHEST_DEG
+            len(leans_deg) == SETTLED_INTERVALS
             and max(leans_deg) - min(leans_deg) < SETTLED_DEG
-            and max(motions_deg) < STILL_DEG
+            and max(motions_deg) < still_deg
         )
 
     def _floats(self) -> bool:
@@ -156,8 +193,12 @@ class AgroundRule(Stateful):
         return bool(is_upright or motions_deg[-1] > ROLLING_DEG or (rocks and not is_rising))
 
 
-def _lean_and_motion_deg(history: History, roll_period_s: float) -> tuple[float, float]:
-    """Heel and trim together: their mean over an interval, and their rms about a running mean.
+def _lean_deg(rows: Array) -> float:
+    return math.degrees(math.hypot(*rows[:, Channel.HEEL :].mean(axis=0)))
+
+
+def _motion_deg(history: History, roll_period_s: float) -> float:
+    """Heel and trim together: their rms over an interval, about a running mean.
 
     That mean is one roll long, so it leaves her roll in, and takes out the tide and the gyro's wander.
     """
@@ -165,5 +206,4 @@ def _lean_and_motion_deg(history: History, roll_period_s: float) -> tuple[float,
     half = math.ceil(min(roll_period_s, INTERVAL_S / 2) * history.rate_hz / 2)
     sums_deg, count = angles_deg.cumsum(axis=0), 2 * half + 1
     rest_deg = angles_deg[half + 1 : -half] - (sums_deg[count:] - sums_deg[:-count]) / count
-    lean_deg = math.hypot(*sums_deg[-1]) / len(angles_deg)
-    return lean_deg, math.sqrt(np.vdot(rest_deg, rest_deg) / len(rest_deg))
+    return math.sqrt(np.vdot(rest_deg, rest_deg) / len(rest_deg))

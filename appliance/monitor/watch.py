@@ -27,6 +27,7 @@ from appliance.settings import Limits
 
 RESTART_S = 30.0  # counted as quiet at each restart: the state may be this old
 AFTER_TEST_S = 120.0  # for the crew to put the weight back, and her mean heel to follow
+BY_THE_TIDE = ("held_heel", "trim", "growing_list")  # not `heel`, at which she may take in water
 
 Berth = Literal["afloat", "moored", "aground"]
 TripCause = Literal["button", "left_harbour", "start_in_harbour"]
@@ -202,11 +203,13 @@ class Watch(Stateful):
             if not self._has_boat_alert():  # the crew are not asked, so no alert may be hidden
                 self._retake_baseline(in_use)
             self._count_trip("left_harbour")
+        was_settled = was_aground and not self._aground.is_drying
         if heel_deg is not None:
             period_s = self._basis.boat.reference_period_s
             self._aground.judge(now_s, tracker.history, period_s, not self._is_going_over())
         is_aground = self.berth == "aground"
-        if is_aground and not was_aground:
+        self._board.expect(BY_THE_TIDE if self._aground.is_drying and heel_deg is not None else ())
+        if is_aground and not (was_settled or self._aground.is_drying):
             self._board.excuse(ABOUT_ATTITUDE)
         if was_aground and not is_aground:
             self._board.sound_again(only=ABOUT_ATTITUDE)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from appliance.common.reading import Level
-from appliance.monitor.trips import TripRule
+from appliance.monitor.trips import AgroundRule, TripRule
 from tests.support.scripted_motion import move, new_monitor, ramp, seconds
 
 CALM, ROLLING = 0.3, 8.0
@@ -127,3 +127,65 @@ def test_a_noisy_chip_can_tell_dry_land_from_a_ripple(sea, berth):
     time_s, monitor = seconds(1200), new_monitor()
     monitor.feed(move(time_s, heel_deg=18 * ramp(time_s, 60, 720), sea=sea).samples)
     assert (monitor.berth, monitor.sound is None) == (berth, berth == "aground")
+
+
+def take_the_ground(boat):
+    boat.run(5, roll_deg=CALM)
+    boat.run(420)
+    boat.gm_m = None
+    return boat.run(120, roll_deg=0) + boat.run(120)
+
+
+def test_drying_out_is_shown_and_quiet_for_the_whole_tide(boat):
+    heard = take_the_ground(boat) + boat.run(700, list_deg=18, trim_deg=8)
+    assert (boat.monitor.berth, boat.level) == ("aground", Level.ALARM)
+    heard += boat.run(1000) + boat.run(700, list_deg=0, trim_deg=0, roll_deg=CALM) + boat.run(200)
+    assert not any(heard)
+    assert (boat.monitor.berth, boat.alerts()) == ("afloat", {})
+
+
+@pytest.mark.parametrize(
+    ("change", "over_s", "within_s"),
+    [
+        ({"list_deg": 17}, 2, 2),
+        ({"list_deg": 16}, 40, 0),
+        ({"roll_deg": CALM}, 2, 30),
+        ({"list_deg": 26}, 500, 0),
+    ],
+)
+def test_drying_out_she_sounds_if_she_falls_over_or_rocks_or_goes_too_far(boat, change, over_s, within_s):
+    assert not any(take_the_ground(boat) + boat.run(500, list_deg=12))
+    assert (boat.run(over_s, **change) + boat.run(within_s))[-1]
+
+
+def test_drying_out_she_sounds_if_the_box_can_no_longer_follow_it(boat, monkeypatch, caplog):
+    caplog.set_level("CRITICAL")
+    assert not any(take_the_ground(boat) + boat.run(300, list_deg=8))
+    monkeypatch.setattr(AgroundRule, "judge", None)
+    assert any(boat.run(120, list_deg=11))
+
+
+@pytest.mark.parametrize(
+    "before",
+    [
+        [(5, CALM), (420, CALM)],  # she goes on rocking
+        [(5, CALM), (420, CALM), (60, 0), (2000, 0)],  # it has been glassy for long
+        [(5, 0), (2000, 0), (5, 2), (100, 0)],  # a wake passes
+        [(420, CALM), *[(120, CALM * 0.75**step) for step in range(1, 10)]],  # the wind dies away
+    ],
+)
+def test_filling_at_a_tides_pace_she_sounds(boat, before):
+    for duration_s, roll_deg in before:
+        boat.run(duration_s, roll_deg=roll_deg)
+    boat.monitor.moor(True)
+    assert boat.run(400, list_deg=7)[-1] is Level.WARNING
+
+
+@pytest.mark.parametrize("takes_the_ground", [True, False])
+def test_a_noisy_chip_can_tell_drying_out_from_filling(takes_the_ground):
+    time_s, monitor = seconds(1000), new_monitor()
+    sea = 0.04 * (1 - takes_the_ground * ramp(time_s, 260, 90))
+    samples = move(time_s, heel_deg=16 * ramp(time_s, 420, 600), sea=sea).samples
+    alerts = [alert for reading in monitor.feed(samples) for alert in reading.alerts]
+    heard = {each.id for each in alerts if each.priority is not Level.CAUTION and each.state == "active"}
+    assert heard == (set() if takes_the_ground else {"growing_list", "held_heel"})

@@ -6,7 +6,7 @@ from appliance.common.reading import Level
 from appliance.common.state import Stateful
 from appliance.guard.rule import AlertKind, Latch, Rule
 from appliance.monitor.observation import Observation
-from appliance.monitor.trend import Trend
+from appliance.monitor.trend import Drift, Trend
 
 LIST_FOR_S = 30.0
 LIST_CLEAR_S = 60.0
@@ -18,6 +18,10 @@ LEAST_DRIFT = 0.5  # of the limit; the rest may have come in a step
 NEAR_A_CAUTION = 2 / 3  # our own choice: more than a change of speed or a shift of the crew
 STANDING_S = 900.0  # longer than a haul
 HOLDS_LIST_CLEAR_S = 10.0  # so that the lamp does not flicker
+# A turn brings the wind to her other side, and the gyro cannot tell a slow one from its own drift.
+LONGEST_TURN_S = 1800
+WIND_MEMORY_S = 900  # before a drift
+WIND_MARGIN_DEG = 1.0
 
 
 class GrowingListRule(Rule):
@@ -77,7 +81,9 @@ class GrowingListRule(Rule):
         listed_deg = min(max(size_deg, abs(list_deg - (departure.list_deg or 0))), 2 * size_deg)
         trimmed_deg = 0.0 if trim_deg is None or departure.trim_deg is None else trim_deg - departure.trim_deg
         self.measure = max(listed_deg, abs(trimmed_deg))
-        self._list.judge(seen, list_deg, math.copysign(listed_deg, list_deg))
+        wind_deg = seen.limits.list_warning_deg + WIND_MARGIN_DEG
+        felt_deg = seen.posture.felt_list_deg or list_deg
+        self._list.judge(seen, felt_deg, math.copysign(listed_deg, list_deg), wind_deg)
         self._trim.judge(seen, trim_deg or 0.0, trimmed_deg)
         excess_deg = {Level.CAUTION: size_deg - seen.limits.list_warning_deg}
         self._latch.update(seen.now_s, excess_deg, LIST_HYSTERESIS_DEG)
@@ -102,7 +108,8 @@ class _AngleDrift(Stateful):
         self.trend = Trend()
         self._shortest_span_s = shortest_span_s
 
-    def judge(self, seen: Observation, angle_deg: float, moved_deg: float) -> None:
+    def judge(self, seen: Observation, angle_deg: float, moved_deg: float, wind_deg: float = 0.0) -> None:
+        """`wind_deg` is the most that may be put down to the wind."""
         size_deg, limits = abs(moved_deg), seen.limits
         limits_deg = {Level.CAUTION: limits.list_caution_deg, Level.WARNING: limits.list_warning_deg}
         self.has_moved = size_deg > NEAR_A_CAUTION * limits.list_caution_deg
@@ -110,7 +117,8 @@ class _AngleDrift(Stateful):
             self._drift_deg = 0.0
             if size_deg >= limits.list_caution_deg:
                 drifts = self.trend.drifts(math.copysign(1, moved_deg), self._shortest_span_s, TREND_QUANTILE)
-                self._drift_deg = max((drift.amount for drift in drifts), default=0.0)
+                unexplained = (each for each in drifts if not self._is_wind(each, angle_deg, wind_deg))
+                self._drift_deg = max((drift.amount for drift in unexplained), default=0.0)
         # Only a drift can raise it; once raised it stays, even if the drift stops.
         excess_deg = {
             level: min(
@@ -120,6 +128,11 @@ class _AngleDrift(Stateful):
             for level, limit_deg in limits_deg.items()
         }
         self.latch.update(seen.now_s, excess_deg, LIST_HYSTERESIS_DEG)
+
+    def _is_wind(self, drift: Drift, angle_deg: float, most_deg: float) -> bool:
+        """She is hardly further over than she lately was the other way."""
+        was_deg = self.trend.furthest(-math.copysign(1, angle_deg), drift.duration_s + WIND_MEMORY_S)
+        return drift.duration_s < LONGEST_TURN_S and abs(angle_deg) < min(was_deg + WIND_MARGIN_DEG, most_deg)
 
 
 KIND = AlertKind("growing_list", 3, 90, "attitude", GrowingListRule, worse_by=2)

@@ -7,7 +7,7 @@ near zero, or one that changes sides with no turn to explain it.
 import math
 from collections import deque
 
-from appliance.common.reading import Level
+from appliance.common.reading import Level, UnknownReason
 from appliance.guard.rule import AlertKind, Rule
 from appliance.monitor.observation import Observation
 
@@ -49,6 +49,8 @@ class LollRule(Rule):
             self._ample_gm_s = now_s
         elif gm_m and gm_m.value < ALMOST_NO_GM * limits.gm_alarm_m and gm_m.high < seen.gm_limit.gm_m:
             self._almost_no_gm_s = now_s
+        elif seen.found.unknown_reason is UnknownReason.NOT_AFLOAT:
+            self._ample_gm_s = now_s  # a road or a sling tilts her, and no lack of GM
         if posture.held_deg is None:
             return self._latch.hold(now_s)
         is_stiff = now_s - self._ample_gm_s < AMPLE_GM_MEMORY_S

@@ -12,6 +12,7 @@ GM_HYSTERESIS = 0.1  # of the warning limit
 # A warning sounds only if the top of the band is under this many times the limit: else she may well be sound.
 PLAINLY_SOUND = 1.5
 BAND_SHARE = 0.5  # the warning looks this far down the band: one chance in five that she is under the limit
+TENDER_M = 0.35  # the IS Code's least for any fishing vessel: it holds for a rough reading too
 # Against an estimated limit. The first two are shares of the GM that she normally has.
 WANDER = 0.12  # GM from a roll test alone is biased low by this much, so such a dip is normal
 WORSE = 0.2  # beyond the scatter of a sound boat's GM: the horn is kept for this
@@ -39,6 +40,9 @@ class LowGmRule(Rule):
         if limit.gm_m > limit.firm_m:
             for level, line_m in _estimated_lines_m(seen).items():
                 excess_m[level] = max(excess_m[level], line_m - gm_m.value)
+        if seen.found.is_rough and gm_m.high > limit.gm_m and cautious_m > TENDER_M:
+            # She is not plainly under. A warning that stands is kept, but none is raised.
+            excess_m[Level.WARNING] = min(excess_m[Level.WARNING], -GM_HYSTERESIS * limit.firm_m / 2)
         if limit.is_deep:
             excess_m[Level.CAUTION] = max(excess_m[Level.CAUTION], 0)
         # A limit that is not yet known may prove stricter, so it can raise the alert but not clear it.

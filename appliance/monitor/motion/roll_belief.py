@@ -37,10 +37,12 @@ GROSS_MODEL_ERROR = 2.0  # spreads of its prior
 MISFIT_RATIO = 4.0  # a residual's power over the expected; a steady sea gives that about one window in ten
 UPDATES_AFTER_A_MISFIT = 3
 SHIFT_CHANCE = 0.01
+LONGEST_STEP_ROLLS = 3  # between updates, unless windows were skipped
 
 
 class RollBelief(Stateful):
     _hypotheses: Hypotheses
+    seen_s: float = 0.0  # of motion
     _updates: int = 0
     _last_misfit_update: int = 0
 
@@ -103,6 +105,7 @@ class RollBelief(Stateful):
             held = held.joined(water)
         self._hypotheses = held.normalised()
         self._updates += 1
+        self.seen_s += min(elapsed_s, LONGEST_STEP_ROLLS * around_s)
 
     def reset_to_priors(self) -> None:
         """Discards what was learned in the wrong band or with the wrong height."""

@@ -11,7 +11,7 @@ m should look like gusts, sensor noise and the error of this simple equation, wh
 shorter. At each frequency ω in rad/s, with F the transform of `window`:
 
     R = F[φ″] + b·F[φ′] + K·F[sin φ] + G·Y + Σⱼ cⱼ·Mⱼ        G = (K·S_w/g + Z·S_c) / S_y
-    S = |K|²·S_w/g² + |Z|²·S_n − |G|²·S_y + S_gust + S_error   Z = K − ω² + i·b·ω
+    S = |K|²·S_w/g² + |Z|²·S_n − |G|²·S_y + S_gust + S_error + S_turn   Z = K − ω² + i·b·ω
     cost = weight·Σ (|R|²/S + ln(S / |Z − G·Δh·ω²|²)), summed over the frequencies
 
     R, S       the residual, and its expected power density, (rad/s²)²/Hz. Free water adds a term to R.
@@ -48,6 +48,8 @@ AXIS_RISE = 0.55
 AXIS_RISE_ERROR = 0.5  # as a share of the rise, from a GM that was itself only typical
 WAVE_DRIVEN = 0.2  # wave slope over roll: under this the waves' moment contributes little to the roll
 TETHER_REACH = 0.7  # of her frequency: in quicker waves she hardly moves far enough to feel a tether
+# Rudder and hull heel her as a turn begins or ends, by about as much as she is thrown outwards.
+TURNING_FROUDE = 0.35  # her speed over √(g·L), when cruising
 YAW_SHARE = 0.3  # yaw reveals short waves that speed has brought down to the frequency of roll
 
 
@@ -124,6 +126,8 @@ class RollEquation(Stateful):
         self._gain_by_impedance = terms.roll_noise_in_sway / terms.sway_power
         self.water = FreeWater(window, terms.slip_series)
         self._log_ratio = np.log(terms.omega / terms.omega.mean())
+        thrown_s2 = TURNING_FROUDE**2 * self._boat.length_m / GRAVITY_MS2
+        self._turn_power = self._reference_rad_s**4 * thrown_s2 * terms.turn_power
         self._error_shape = lever**2 * (
             shortness**2 * terms.recent_wave_power + YAW_SHARE * beam_m**2 * terms.yaw_power
         )
@@ -220,6 +224,7 @@ class RollEquation(Stateful):
             _squared(stiffness) * (t.wave_power / GRAVITY_MS2**2)
             + _squared(impedance) * t.roll_noise
             - _squared(gain) * t.sway_power
+            + self._turn_power
         )
         return _Balance(
             impedance, gain, sway, residual, noise_power + gust_power + error_power, gust_power, error_power

@@ -21,6 +21,7 @@ from appliance.common.constants import GRAVITY_MS2
 from appliance.common.reading import Band, UnknownReason
 from appliance.common.state import Stateful
 from appliance.guard.history import History
+from appliance.monitor.motion.afloat import is_on_springs, is_swung, was_only_moved
 from appliance.monitor.motion.estimate import RollEstimate
 from appliance.monitor.motion.roll_belief import RollBelief
 from appliance.monitor.motion.roll_changes import Gm
@@ -47,8 +48,10 @@ SLIGHT_CHANGE_OF_HEIGHT, GREAT_CHANGE_OF_HEIGHT = 0.02, 0.15  # of g/ω₀²
 UNCHECKED_HEIGHT_ERROR_PER_BEAM = 0.2  # a typed height may be far out, until the motion confirms it
 HEIGHTS_TO_TRUST = 4
 STEPS_BEFORE_AN_ANSWER = 4
+ROUGH_S = 180.0  # in simulation the first answers are up to a quarter low, and by then under a tenth
 STEPS_IN_A_SHIFT = 3  # while GM may be shifting, each step is cut into this many
 STEPS_WHILE_STEADY = 2  # from one fit to the next; the window between is only checked for a misfit
+ASHORE_S, ASHORE_ROLLS = 120.0, 32  # after the last sign: outlasts a red light, and the longest window
 SURE = 0.95
 # Shares of her GM that free water takes. An ordinary part-filled tank takes less than the first.
 LITTLE_WATER, MUCH_WATER = 0.25, 0.33
@@ -91,6 +94,7 @@ class RollPeriodTracker(Stateful):
     _heights_found: int = 0
     _fitted_s: float = -math.inf
     _tried_s: float = -math.inf
+    _ashore_until_s: float = -math.inf
     _estimate: RollEstimate | UnknownReason = UnknownReason.WARMING_UP
 
     def __init__(self, boat: KnownBoat, rate_hz: int) -> None:
@@ -106,7 +110,7 @@ class RollPeriodTracker(Stateful):
         elif now_s - self._tried_s >= self._step_s / (STEPS_IN_A_SHIFT if self._is_shifting else 1):
             self._tried_s = now_s
             self._step(now_s, history)
-        return self._estimate
+        return UnknownReason.NOT_AFLOAT if now_s < self._ashore_until_s else self._estimate
 
     @property
     def _knows_height(self) -> bool:
@@ -139,9 +143,18 @@ class RollPeriodTracker(Stateful):
         equation, window, best = self._equation, self._meter.window, self._belief.best
         self._is_shifting = False
         rows = history.last(window.series_s)
-        terms = self._meter.measure(rows, equation.height_m(math.exp(best[P.STIFFNESS])), best[P.FORWARD])
-        was_only_moved = terms.has_stopped and not isinstance(self._estimate, RollEstimate)
-        if terms.roll_over_noise < LEAST_ROLL_OVER_NOISE or was_only_moved:
+        height_m = equation.height_m(math.exp(best[P.STIFFNESS]))
+        terms = self._meter.measure(rows, height_m, best[P.FORWARD])
+        if is_swung(terms, window.ramp, height_m, self._height_error_m) or is_on_springs(
+            history, self._boat.hull_heave_period_s
+        ):
+            self._ashore_until_s = now_s + max(ASHORE_S, ASHORE_ROLLS * self._boat.reference_period_s)
+            self._belief, self._estimate = RollBelief(equation), UnknownReason.WARMING_UP
+        if now_s < self._ashore_until_s:
+            return
+        if terms.roll_over_noise < LEAST_ROLL_OVER_NOISE or was_only_moved(
+            rows[-round(window.duration_s * self._rate_hz) :]
+        ):
             self._skip(now_s, UnknownReason.TOO_CALM)
             return
         if abs(terms.list_deg) > GREATEST_LIST_DEG:
@@ -175,6 +188,7 @@ class RollPeriodTracker(Stateful):
             misfit_m,
             self._stiffening.is_unlikely,
             self._has_water(),
+            self._belief.seen_s < ROUGH_S,
         )
         if not self._boat.sensor_height_tested and not self._estimate.has_water:  # water has peaks of its own
             self._learn_height(now_s, history)

@@ -32,8 +32,7 @@ WINDOWS_AVERAGED = 7  # a little over one window's length, as they overlap
 # Of force and rate: half the datasheet's. A slow recording has no quiet band in which to measure it.
 LEAST_NOISE = (np.array([400e-6 * GRAVITY_MS2, math.radians(0.005)]) / 2) ** 2 / 2
 FLICKER_KNEE_RAD_S = math.tau * 1.0  # under 1 Hz a MEMS gyro's noise may rise as 1/f
-# Variance in the last two rolls, over the window's and over the noise's.
-STOPPED_SHARE, STOPPED_OVER_NOISE = 0.05, 2.0
+TURN_RAD_S = np.radians([1.5, 3.0])  # between means over two rolls: waves yaw her by less than the first
 DRIFT_BINS = 2  # a warming gyro's drift leaks into the lowest
 
 
@@ -57,10 +56,10 @@ class RollTerms:
     sway_power: Array  # the same, with noise
     recent_wave_power: Array  # weighted to this window
     yaw_power: Array
+    turn_power: Array  # of the yaw rate, if a turn begins or ends in the window
     roll_noise: Array
     roll_noise_in_sway: Array  # the gyro's noise is in both, and this is the share that they have in common
     roll_over_noise: float  # power of the roll rate
-    has_stopped: bool  # she moved, but is now stiller than any boat afloat
     list_deg: float
     slip_rms: float
 
@@ -111,7 +110,8 @@ class RollTermsMeter(Stateful):
         sway_noise = force_noise + roll_to_sway**2 * roll_noise + (forward_m * omega) ** 2 * rate_noise
         sway_power = np.maximum(self._sway_power, sway_noise)
         wave_power = sway_power - sway_noise
-        last_variance = float(rates[-count // 4 :, 0].var())
+        turns_rad_s = rates[count % 4 :, 2].reshape(4, -1).mean(axis=1).tolist()
+        turning = np.interp(max(turns_rad_s) - min(turns_rad_s), TURN_RAD_S, (0, 1))
         return RollTerms(
             omega=omega,
             roll=roll,
@@ -129,11 +129,10 @@ class RollTermsMeter(Stateful):
             sway_power=sway_power,
             recent_wave_power=wave_power * (1 + sway_now / sway_power) / 2,
             yaw_power=np.maximum((self._yaw_power + yaw_now) / 2 - rate_noise * omega**2, 0),
+            turn_power=turning * np.abs(yaw_rate) ** 2,
             roll_noise=roll_noise,
             roll_noise_in_sway=roll_to_sway * roll_noise,
             roll_over_noise=float(np.mean((np.abs(roll_rate) ** 2 / coloured_noise)[DRIFT_BINS:])),
-            has_stopped=last_variance
-            < min(STOPPED_SHARE * rates[:, 0].var(), STOPPED_OVER_NOISE * rate_noise * window.rate_hz),
             list_deg=math.degrees(list_rad),
             slip_rms=math.sqrt(self._slip_power),
         )

@@ -48,6 +48,7 @@ class Window:
         self._derivative = _stacked(waves * (1j * self.omega[:, None] * taper - taper_slope))
         self._time_s -= self._weights @ self._time_s
         self.age_s = float(self._time_s[-1])  # of the taper's centre
+        self.ramp = self.transform(self._time_s[:, None])[0]  # what `integral` takes out
 
         # A Fourier series over the window and its lead-in, and what each term gives under the taper.
         self._series_count = round((1 + LEAD_IN) * count)

@@ -39,6 +39,7 @@ interface Reading {
     | "no_resonance"
     | "uncertain"
     | "poor_fit"
+    | "not_afloat"
     | "too_slow"
     | "sensor_fault"
     | "estimator_fault"
