@@ -45,6 +45,7 @@ DEAD_ACCEL_M, DEAD_GYRO_M = 0.6, 60.0  # L
 AFLOAT_M = (1.0, 15.0)  # L. Past this she hardly answers the waves, and the sign says nothing.
 IN_STEP = 0.7  # correlation
 DEAD_VERTICAL_SHARE = 0.07  # of the lesser of the same sensor's other two axes
+CLEARLY_ALIVE = 3.0  # times that share
 
 HELD_WINDOWS, CHANGE_WINDOWS, TURN_WINDOWS = 12, 10, 5
 LEAST_CHANGE_RAD = math.radians(4)
@@ -163,12 +164,17 @@ def _judge_waves(ticks: Array, up: Array) -> list[Finding]:
             if abs(correlation) > IN_STEP:
                 findings[axis] = Finding.SOUND if correlation > 0 else Finding.REVERSED
     if abs(up[vertical]) > VERTICAL_COS and findings.count(Finding.SOUND) == 2:
-        # Waves that both roll and pitch her also heave and yaw her.
+        # Waves that roll, pitch and heave her also yaw her, and so on. A rig may do neither of those two.
         if moves[vertical] and moves[3 + vertical]:
             findings[vertical] = Finding.SOUND
-        for first in (0, 3):
-            least = DEAD_VERTICAL_SHARE * min(sizes[first + axis] for axis in level)
-            if not moves[first + vertical] and sizes[first + vertical] < least:
+        shares = {
+            first: sizes[first + vertical] / min(sizes[first + axis] for axis in level) for first in (0, 3)
+        }
+        for first, share in shares.items():
+            if (
+                not moves[first + vertical]
+                and share < DEAD_VERTICAL_SHARE < shares[3 - first] / CLEARLY_ALIVE
+            ):
                 findings[vertical] = Finding.BAD
     return findings
 

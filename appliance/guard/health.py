@@ -74,8 +74,10 @@ class SensorHealth(Stateful):
     def prepare(self, tracker: MotionTracker, samples: Samples) -> None:
         """Before the tracker takes these samples, tells it what not to believe."""
         now_s, gyro_dps = self._board.now_s, samples.gyro_dps
+        if gyro_dps is None or samples.accel_ms2 is None:
+            return
         # The sum of squares is quicker to find, and nearly always settles it.
-        if gyro_dps is not None and np.vdot(gyro_dps, gyro_dps) > FASTEST_DPS**2 < np.square(gyro_dps).max():
+        if np.vdot(gyro_dps, gyro_dps) > FASTEST_DPS**2 < np.square(gyro_dps).max():
             self._without_gyro_until_s = now_s + LEAST_HOLD_S
         damage = Damage(spoils_filter=True) if now_s < self._without_gyro_until_s else self._damage
         if damage != tracker.damage:

@@ -30,6 +30,7 @@ class GrowingListRule(Rule):
     _list: "_AngleDrift"
     _trim: "_AngleDrift"
     _holding: Latch
+    _trim_has_moved: bool = False  # most of the way to a caution
 
     def __init__(self) -> None:
         super().__init__(STANDING_S, LIST_CLEAR_S)
@@ -47,13 +48,9 @@ class GrowingListRule(Rule):
         return self._list.latch.is_past or self._trim.latch.is_past
 
     def drifted_fields(self, is_at_sea: bool) -> list[str]:
-        """The fields of the departure from which she has drifted. At sea, also those not yet an alert."""
-        angles = {"list_deg": self._list, "trim_deg": self._trim}
-        return [
-            name
-            for name, angle in angles.items()
-            if angle.latch.is_raised_or_rising or (is_at_sea and angle.has_moved)
-        ]
+        """The fields of the departure from which she has drifted. A list also counts from upright."""
+        has_trimmed = self._trim.latch.is_raised_or_rising or (is_at_sea and self._trim_has_moved)
+        return ["list_deg"] * self._list.latch.is_raised_or_rising + ["trim_deg"] * has_trimmed
 
     def accept_trim(self) -> Level | None:
         self._trim.latch.reset()
@@ -80,6 +77,7 @@ class GrowingListRule(Rule):
         size_deg = abs(list_deg)
         listed_deg = min(max(size_deg, abs(list_deg - (departure.list_deg or 0))), 2 * size_deg)
         trimmed_deg = 0.0 if trim_deg is None or departure.trim_deg is None else trim_deg - departure.trim_deg
+        self._trim_has_moved = abs(trimmed_deg) > NEAR_A_CAUTION * seen.limits.list_caution_deg
         self.measure = max(listed_deg, abs(trimmed_deg))
         wind_deg = seen.limits.list_warning_deg + WIND_MARGIN_DEG
         felt_deg = seen.posture.felt_list_deg or list_deg
@@ -101,7 +99,6 @@ class _AngleDrift(Stateful):
     latch: Latch
     trend: Trend
     _drift_deg: float = 0.0
-    has_moved: bool = False  # most of the way to a caution
 
     def __init__(self, shortest_span_s: int) -> None:
         self.latch = Latch(LIST_FOR_S, LIST_CLEAR_S)
@@ -112,7 +109,6 @@ class _AngleDrift(Stateful):
         """`wind_deg` is the most that may be put down to the wind."""
         size_deg, limits = abs(moved_deg), seen.limits
         limits_deg = {Level.CAUTION: limits.list_caution_deg, Level.WARNING: limits.list_warning_deg}
-        self.has_moved = size_deg > NEAR_A_CAUTION * limits.list_caution_deg
         if self.trend.add(seen.now_s, angle_deg):
             self._drift_deg = 0.0
             if size_deg >= limits.list_caution_deg:
