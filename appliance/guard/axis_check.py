@@ -37,7 +37,7 @@ GRAVITY_RANGE_G = (0.72, 1.4)  # a sound chip may read 0.82 g, and a halved one 
 VERTICAL_COS = 0.8  # an axis so near to "up" shows no tilt
 
 # Sizes are rms, in the band of the waves.
-LEAST_PUSH_MS2, LEAST_SWING_RAD_S2 = 0.05, math.radians(0.7)
+LEAST_PUSH_MS2, LEAST_HEAVE_MS2, LEAST_SWING_RAD_S2 = 0.05, 0.025, math.radians(0.7)
 OVER_NOISE = 2.5  # an axis that shows less than so many times its noise is still
 HEAVE_OVER_NOISE = 1.5  # most of a swell's heave is below the band
 LEAST_NOISE = 1e-4  # in m/s² or rad/s: a stuck axis has none
@@ -45,7 +45,6 @@ DEAD_ACCEL_M, DEAD_GYRO_M = 0.6, 60.0  # L
 AFLOAT_M = (1.0, 15.0)  # L. Past this she hardly answers the waves, and the sign says nothing.
 IN_STEP = 0.7  # correlation
 DEAD_VERTICAL_SHARE = 0.07  # of the lesser of the same sensor's other two axes
-CLEARLY_ALIVE = 3.0  # times that share
 
 HELD_WINDOWS, CHANGE_WINDOWS, TURN_WINDOWS = 12, 10, 5
 LEAST_CHANGE_RAD = math.radians(4)
@@ -164,17 +163,13 @@ def _judge_waves(ticks: Array, up: Array) -> list[Finding]:
             if abs(correlation) > IN_STEP:
                 findings[axis] = Finding.SOUND if correlation > 0 else Finding.REVERSED
     if abs(up[vertical]) > VERTICAL_COS and findings.count(Finding.SOUND) == 2:
-        # Waves that roll, pitch and heave her also yaw her, and so on. A rig may do neither of those two.
+        # Waves that roll and pitch her also heave and yaw her. A rig that only tilts does neither.
         if moves[vertical] and moves[3 + vertical]:
             findings[vertical] = Finding.SOUND
-        shares = {
-            first: sizes[first + vertical] / min(sizes[first + axis] for axis in level) for first in (0, 3)
-        }
-        for first, share in shares.items():
-            if (
-                not moves[first + vertical]
-                and share < DEAD_VERTICAL_SHARE < shares[3 - first] / CLEARLY_ALIVE
-            ):
+        is_afloat = moves[3 + vertical] or sizes[vertical] > LEAST_HEAVE_MS2
+        for first in (0, 3):
+            least = DEAD_VERTICAL_SHARE * min(sizes[first + axis] for axis in level)
+            if is_afloat and not moves[first + vertical] and sizes[first + vertical] < least:
                 findings[vertical] = Finding.BAD
     return findings
 
