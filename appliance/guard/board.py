@@ -214,7 +214,7 @@ class AlertBoard(Stateful):
         self.calls += each.priority is not Level.CAUTION
         self.changes += each.state is AlertState.ACKNOWLEDGED
         each.mark = each.measure
-        if each.is_quiet or each.shown_s == math.inf:
+        if each.is_quiet or each.shown_s == math.inf or each.id in self.superseded:
             each.state, each.shown_s = AlertState.ACTIVE, math.inf
             self.rebuild()
             if each.priority is Level.ALARM and each.id not in self.superseded:

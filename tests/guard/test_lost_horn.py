@@ -159,3 +159,13 @@ def test_a_load_that_raises_her_booklets_limit_sounds_an_answered_low_gm_again(b
     assert not any(boat.run(5))
     boat.monitor.judge_by(GmLimit(0.35, booklet_m=0.6, usual_m=0.63))
     assert all(boat.run(5))
+
+
+def test_trim_that_got_worse_while_it_was_folded_away_is_not_answered_with_heel(boat):
+    boat.run(2, trim_deg=15, roll_deg=0)
+    boat.run(50)
+    boat.run(2, list_deg=40, trim_deg=21)
+    boat.run(50)
+    assert list(boat.alerts()) == ["heel"]
+    boat.monitor.acknowledge()
+    assert all(boat.run(10)) and boat.monitor.sounding_id == "trim"
