@@ -300,8 +300,9 @@ class Chain(RuleBasedStateMachine):
         if min(self.since_s("start"), self.since_s("no file")) > 2.4 and "saving" not in costs:
             assert self.lamp_rank() >= self.rank_before_restart, "A restart improved the level"
             self.rank_before_restart = 0
-        del self.bench.page.states[:-1]
-        assert "page" in costs or self.bench.status.get("berth") != "aground"  # no move is as slow as a tide
+        states = self.bench.page.states
+        del states[:-1]
+        assert all(each["status"].get("berth") != "aground" for each in states)  # no move is a tide's
 
     def lamp_rank(self):
         """The red lamp blinks in a warning, so it takes a second to tell."""
