@@ -196,6 +196,7 @@ class Chain(RuleBasedStateMachine):
         while self.sea.now_s < end_s:
             costs = set().union(*(costs for _, costs, _ in self.troubles.values()))
             turn_s = self.next_turn_s(costs)
+            had_failed = self.since_s("exception") < 1  # the last parts run after the pins are set
             if "dead" in costs:
                 self.bench.chip.disconnect()
             if "flaky" in costs and self.since_s("failed transfer") > 0.35:
@@ -208,7 +209,7 @@ class Chain(RuleBasedStateMachine):
                 self.note(f"no {cost}")
             self.follow_script(turn_s, costs)
             self.listen(turn_s, costs)
-            self.look(costs)
+            self.look(costs, had_failed)
             self.press()
             for name in [name for name, each in self.troubles.items() if each[0] <= self.sea.now_s]:
                 self.mend(name)
@@ -287,12 +288,12 @@ class Chain(RuleBasedStateMachine):
         self.due_rank = rank
         assert self.quiet_s <= (ALARM_REMINDER_S if rank == 2 else WARNING_REMINDER_S), "No reminder"
 
-    def look(self, costs):
+    def look(self, costs, had_failed):
         green, amber, red = (lamp.state for lamp in (self.pins.green, self.pins.amber, self.pins.red))
         if green and not red:
             assert not any(each.is_past for each in self.dangers.values()), "Green past a limit"
             assert not 1.6 < self.since_s("unsafe") < math.inf, "Green under her limit, or with no GM"
-            assert self.since_s("exception") > 1, "Green with a part at fault"
+            assert not had_failed, "Green with a part at fault"
             held = self.dangers["held_heel"]
             assert held.steady_s < 50 or held.value < 6, "Green with a list"
         if not green:
