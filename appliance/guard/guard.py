@@ -40,7 +40,7 @@ class Guard(Stateful):
     each_second: Rules
     _postures: PostureTracker
     _next_second: int = 0
-    _second: Second
+    second: Second  # so far
     _knows_trim: bool = False  # a box that has not been levelled cannot tell trim from heel
 
     def __init__(
@@ -58,7 +58,7 @@ class Guard(Stateful):
         self.each_second = Rules(
             [kind for kind in GUARD_ALERTS.values() if kind not in instant], board, self.boundary
         )
-        self._postures, self._second = PostureTracker(fitting.roll_period_s), ([], [])
+        self._postures, self.second = PostureTracker(fitting.roll_period_s), ([], [])
 
     @property
     def level(self) -> Level:
@@ -114,8 +114,8 @@ class Guard(Stateful):
         if heels:
             self.each_tick.judge(NewTicks(heels, self.limits, self.fitting.roll_period_s))
             self._knows_trim = heels.trim_deg is not None
-            self._second[0].extend(heels.time_s.tolist())
-            self._second[1].extend(heels.heel_deg.tolist())
+            self.second[0].extend(heels.time_s.tolist())
+            self.second[1].extend(heels.heel_deg.tolist())
         self.health.judge(self.board.now_s, tracker)
 
     def _pass_time(self, until_s: float) -> Iterator[Second]:
@@ -127,7 +127,7 @@ class Guard(Stateful):
             if self.health.is_starved(now_s, self.tracker):
                 self._stop()
             self.boundary.run("axes", self.health.judge_second, now_s, self.tracker)
-            second, self._second = self._second, ([], [])
+            second, self.second = self.second, ([], [])
             if not self.health.has_stopped:
                 measures = now_s, self.tracker, second[1], self._knows_trim
                 self.posture = self.boundary.run("posture", self._postures.update, *measures) or Posture()
@@ -144,7 +144,7 @@ class Guard(Stateful):
 
     def _interrupt(self) -> None:
         """Nothing is known, and every alert stands until measurement clears it."""
-        self.posture, self._second, self._knows_trim = Posture(), ([], []), False
+        self.posture, self.second, self._knows_trim = Posture(), ([], []), False
         self.interruptions += 1
         self.each_tick.interrupt()
         self.each_second.interrupt()

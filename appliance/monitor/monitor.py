@@ -26,7 +26,6 @@ from appliance.sensor.samples import Samples
 from appliance.settings import Settings
 
 CAPSIZED_DEG = 90.0  # motion past this is no roll, and would mislead the estimator for minutes
-
 JUDGES_OF_GM = {"watch", *(kind.id for kind in ALERTS.values() if kind.about == "stability")}
 
 Step = Samples | list[Any]  # a block that was fed, or the name of another method and its arguments
@@ -59,7 +58,7 @@ class Monitor(Stateful):
         periods_only: bool = False,
     ) -> None:
         self.steps: list[Step] | None = None  # given a list, it notes there all that a replay must repeat
-        self.heel_range_deg: tuple[float, float] | None = None  # up to the last whole second
+        self._extremes_deg: list[float] = []  # of heel, up to the last whole second
         self._periods_only = periods_only
         self._configure(settings, calibration, levelled, has_vessel)
         self.guard = Guard(self._basis.fitting, limits_in_force(settings), ALERTS)
@@ -176,6 +175,12 @@ class Monitor(Stateful):
         return self._basis.boat
 
     @property
+    def heel_range_deg(self) -> tuple[float, float] | None:
+        """Over every tick so far."""
+        heels_deg = self.guard.second[1] + self._extremes_deg
+        return (min(heels_deg), max(heels_deg)) if heels_deg else None
+
+    @property
     def spectra(self) -> Spectra:
         return self._estimator.finder.spectra
 
@@ -270,8 +275,8 @@ class Monitor(Stateful):
         if not guard.health.has_stopped:
             judged_by = self.settings.limits, self.gm_limit, self.condition.is_under_test
             run("watch", self.watch.judge, second, self._found, *judged_by)
-        if heels_deg := [*second[1], *(self.heel_range_deg or ())]:
-            self.heel_range_deg = min(heels_deg), max(heels_deg)
+        if heels_deg := second[1] + self._extremes_deg:
+            self._extremes_deg = [min(heels_deg), max(heels_deg)]
         self._doubt = self._find_doubt()
         self._post_outlook()
         return self.reading()

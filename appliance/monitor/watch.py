@@ -50,10 +50,8 @@ class Watch(Stateful):
     def __init__(self, guard: Guard, basis: Basis, departure: Departure) -> None:
         self._guard, self._board, self._basis = guard, guard.board, basis
         kinds = (kind for kind in ALERTS.values() if kind.id not in GUARD_ALERTS)
-        self.rules, self.baseline = (
-            Rules(kinds, guard.board, guard.boundary),
-            Baseline(finite_departure(departure)),
-        )
+        self.rules = Rules(kinds, guard.board, guard.boundary)
+        self.baseline = Baseline(finite_departure(departure))
         self.growing_list = cast(GrowingListRule, self.rules.by_id["growing_list"])
         self.falling_gm = cast(FallingGmRule, self.rules.by_id["falling_gm"])
         self.trips, self._aground = TripRule(), AgroundRule()
@@ -157,11 +155,8 @@ class Watch(Stateful):
             guard.refit(guard.fitting, state.upright_ms2)
         rules = guard.each_tick.by_id | guard.each_second.by_id | self.rules.by_id
         for alert in state.alerts:
-            if (
-                alert.id in ALERTS
-                and ALERTS[alert.id].is_kept
-                and not (alert.id == "sensor_fault" and is_measuring)
-            ):
+            kind = ALERTS.get(alert.id)  # a later release may have others
+            if kind and kind.is_kept and not (kind.about == "sensor" and is_measuring):
                 verdict = Verdict(alert.id, alert.priority, alert.acknowledged_measure, alert.place)
                 self._board.restore(verdict, alert.quiet_s + RESTART_S if alert.acknowledged else None)
                 if alert.id in rules:
@@ -187,12 +182,8 @@ class Watch(Stateful):
     def _her_roll(self) -> tuple[float, float | None, bool]:
         """Her reference period, her tested GM, and whether GM leans low."""
         boat = self._basis.boat
-        tested = boat.tested_gm_m
-        return (
-            boat.reference_period_s,
-            tested.value if tested else None,
-            boat.roll_tested and not boat.calibrated,
-        )
+        tested_gm_m = tested.value if (tested := boat.tested_gm_m) else None
+        return boat.reference_period_s, tested_gm_m, boat.roll_tested and not boat.calibrated
 
     def _follow_trip(self, now_s: float, is_under_test: bool) -> None:
         tracker = self._guard.tracker
@@ -261,13 +252,8 @@ class Watch(Stateful):
         )
 
     def _worth_saving(self) -> tuple[int, Berth, bool, Departure, bool]:
-        return (
-            self.departures,
-            self.berth,
-            self.trips.moored,
-            self.baseline.departure,
-            self.growing_list.holds_list,
-        )
+        holds_list = self.growing_list.holds_list
+        return self.departures, self.berth, self.trips.moored, self.baseline.departure, holds_list
 
     def _note_changes(self) -> None:
         self._board.is_at_berth = self.berth != "afloat" and not self._is_going_over()

@@ -4,8 +4,7 @@ folder_reader   reads the folder at start, on a thread, and retries until it can
 folder          the settings and calibration in memory, and saving them
 good_copies     the last good copy of each, used if the file is damaged
 wiring          a copy of the pin settings outside the folder
-watch_file      reads and writes the watch state (alerts, trip and trends), on a thread
-watch_sync      loads that state into the monitor, and decides when to save it
+watch_file      reads and writes the watch state (alerts, trip, trends and load), on a thread
 logbook/        readings and events in SQLite, and raw motion in clips
 backup/         making and restoring backups
 """

@@ -39,7 +39,7 @@ function listOrTrim({ list_deg: listDeg, trim_deg: trimDeg }, baseline) {
   const change = (nowDeg, thenDeg) => (nowDeg == null || thenDeg == null ? 0 : nowDeg - thenDeg);
   const trimmedDeg = change(trimDeg, baseline?.trim_deg);
   const sizeDeg = Math.abs(listDeg ?? 0);
-  // As in monitor/alerts/leaning.py.
+  // As in monitor/alerts/growing_list.py.
   const listedDeg = Math.min(Math.max(sizeDeg, Math.abs(change(listDeg, baseline?.list_deg))), 2 * sizeDeg);
   return Math.abs(trimmedDeg) > listedDeg ? angle("trim_change", trimmedDeg, null, ENDS) : angle("list", listDeg, null, SIDES);
 }
