@@ -424,7 +424,7 @@ def heeled_bench(switch_on, data_dir, keep):
         with (data_dir / "vessel.toml").open("a") as file:
             file.write('[nmea2000]\nsend = "can"\nallow_acknowledge = true\n')
         bench = switch_on(data_dir)
-        keep(bench.loop._instruments)
+        keep(bench.loop._connections)
         bench.run(3)
         bench.tilt(40)
         bench.run(3)

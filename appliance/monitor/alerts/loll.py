@@ -49,19 +49,23 @@ class LollRule(Rule):
             self._ample_gm_s = now_s
         elif gm_m and gm_m.value < ALMOST_NO_GM * limits.gm_alarm_m and gm_m.high < seen.gm_limit.gm_m:
             self._almost_no_gm_s = now_s
-        elif seen.found.unknown_reason is UnknownReason.NOT_AFLOAT:
+        elif seen.found.unknown_reason is UnknownReason.NOT_AFLOAT and not self._had_no_gm(now_s):
             self._ample_gm_s = now_s  # a road or a sling tilts her, and no lack of GM
         if posture.held_deg is None:
             return self._latch.hold(now_s)
         is_stiff = now_s - self._ample_gm_s < AMPLE_GM_MEMORY_S
         self._count_stays(seen, posture.held_deg, is_stiff or abs(posture.turn_dps) > TURNING_DPS)
         alternates = len(self._stays_s) == STAYS and now_s - self._stays_s[0] < ALTERNATION_MEMORY_S
-        had_no_gm = now_s - self._almost_no_gm_s < LOW_GM_MEMORY_S and self._almost_no_gm_s > self._ample_gm_s
         excess_deg = abs(posture.held_deg) - limits.loll_deg
         self.measure = limits.loll_deg + max(0.0, excess_deg)  # passing through upright is no improvement
-        if not (alternates or had_no_gm):  # it cannot be raised, and stays only while she is heeled
+        if not (
+            alternates or self._had_no_gm(now_s)
+        ):  # it cannot be raised, and stays only while she is heeled
             excess_deg = min(excess_deg, -HYSTERESIS_DEG / 2)
         return self._latch.update(now_s, {Level.ALARM: excess_deg}, HYSTERESIS_DEG)
+
+    def _had_no_gm(self, now_s: float) -> bool:
+        return now_s - self._almost_no_gm_s < LOW_GM_MEMORY_S and self._almost_no_gm_s > self._ample_gm_s
 
     def _count_stays(self, seen: Observation, held_deg: float, explained: bool) -> None:
         now_s, stay_s = seen.now_s, STAY_ROLLS * seen.reference_period_s

@@ -36,6 +36,7 @@ ODD_GAIN, ALARMING_GAIN = 1.15, 1.35  # over what she has lately had
 UNLIKELY_OVER_TEST = 1.6
 MEMORY_S = 1200.0
 
+LIMP = 2.0  # times her reference period: a quarter of that GM
 WINDOW_ROLLS = 8
 STEPS_PER_WINDOW = 6
 BAND = (0.25, 1.6)  # of her frequency: below is wind and steering, above is waves too short for the equation
@@ -145,9 +146,13 @@ class RollPeriodTracker(Stateful):
         rows = history.last(window.series_s)
         height_m = equation.height_m(math.exp(best[P.STIFFNESS]))
         terms = self._meter.measure(rows, height_m, best[P.FORWARD])
-        if is_swung(terms, window.ramp, height_m, self._height_error_m) or is_on_springs(
-            history, self._boat.hull_heave_period_s
-        ):
+        # With almost no GM she falls to one side much as a pendulum swings, and that is no time to doubt it.
+        last = self._estimate
+        is_limp = (
+            isinstance(last, RollEstimate) and last.period_s.value > LIMP * self._boat.reference_period_s
+        )
+        is_slung = not is_limp and is_swung(terms, window.ramp, height_m, self._height_error_m)
+        if is_slung or is_on_springs(history, self._boat.hull_heave_period_s):
             self._ashore_until_s = now_s + max(ASHORE_S, ASHORE_ROLLS * self._boat.reference_period_s)
             self._belief, self._estimate = RollBelief(equation), UnknownReason.WARMING_UP
         if now_s < self._ashore_until_s:
