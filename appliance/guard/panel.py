@@ -1,8 +1,7 @@
 """The buzzer, the deck horn's relay, three lamps and the acknowledge button, on GPIO pins."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from gpiozero import InputDevice, OutputDevice, PWMOutputDevice
@@ -32,11 +31,11 @@ class Panel:
         wanted = {name: part for name, part in _parts(wiring).items() if part[0] != "none"}
         if wanted and self._find_gpio(gpio_required):
             for name, (pin, open_device) in wanted.items():
-                with self._noting_fault(name):
-                    self._devices[name] = open_device(pin)
+                if (device := self._attempt(name, open_device, pin)) is not None:
+                    self._devices[name] = device
 
     def show(self, signals: Signals) -> None:
-        if signals == self._shown and not self.faults.keys() & self._devices.keys():
+        if signals == self._shown and not (self.faults and self.faults.keys() & self._devices.keys()):
             return
         self._shown = signals
         values = {
@@ -48,17 +47,15 @@ class Panel:
         }
         for name, value in values.items():
             if name in self._devices:
-                with self._noting_fault(name):
-                    self._devices[name].value = value
+                self._attempt(name, setattr, self._devices[name], "value", value)
 
     def button_pressed(self, now_s: float) -> bool:
         """Call it each turn. True once for each clean press; chatter or a jam is named in `faults`."""
         if "button" not in self._devices:
             return False
-        pressed = False
         known_fault = self._button.fault
-        with self._noting_fault("button"):
-            pressed = self._button.pressed(self._devices["button"].is_active, now_s)
+        is_closed = self._attempt("button", getattr, self._devices["button"], "is_active")
+        pressed = is_closed is not None and self._button.pressed(is_closed, now_s)
         if fault := self._button.fault:
             self.faults.setdefault("button", fault)
             if not known_fault:
@@ -72,8 +69,7 @@ class Panel:
     def close(self) -> None:
         self.show(Signals())
         for name, device in self._devices.items():
-            with self._noting_fault(name):
-                device.close()
+            self._attempt(name, device.close)
         self._devices.clear()
 
     def _find_gpio(self, required: bool) -> bool:
@@ -90,16 +86,17 @@ class Panel:
             log.warning("The pins are mock pins (GPIOZERO_PIN_FACTORY): no real horn will sound.")
         return True
 
-    @contextmanager
-    def _noting_fault(self, name: str) -> Iterator[None]:
+    def _attempt(self, name: str, job: Callable[..., Any], *arguments: Any) -> Any:
+        """The job's result, or None if that part's pin failed."""
         try:
-            yield
+            result = job(*arguments)
         except Exception as error:  # each GPIO library raises errors of its own
             if name not in self.faults:
                 log.error("The %s pin does not work: %r. Check [outputs] in vessel.toml.", name, error)
             self.faults[name] = repr(error)
-        else:
-            self.faults.pop(name, None)
+            return None
+        self.faults.pop(name, None)
+        return result
 
 
 def _parts(wiring: Mapping[str, Any]) -> dict[str, tuple[int | str, Callable[[int | str], Any]]]:

@@ -14,7 +14,8 @@ across a gap would cut the corner of a roll, and the integrated angle would keep
 """
 
 import math
-from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,8 +33,7 @@ NOISE_SHARE = 0.02  # engine vibration, as a share of the motion
 _ROUNDING = 1e-6  # of a tick: a sample written as 0.04 s ends the tick that ends at 1/25 s
 
 
-@dataclass(frozen=True)
-class Ticks:
+class Ticks(NamedTuple):
     end_s: Array  # when each tick ends
     means: Array  # (ticks, channels): the mean over each tick
 
@@ -67,6 +67,8 @@ class Resampler(Stateful):
         if last_edge <= self._next_edge:
             self._time_s, self._values = time_s, values
             return Ticks(time_s[:0], values[:0])
+        if last_edge == self._next_edge + 1:
+            return self._one_tick(time_s, values)
 
         edges_s = np.arange(self._next_edge, last_edge + 1) / self._rate_hz
         steps_s = (time_s[1:] - time_s[:-1])[:, None]
@@ -81,6 +83,23 @@ class Resampler(Stateful):
         kept = int(before[-1])
         self._time_s, self._values, self._next_edge = time_s[kept:], values[kept:], last_edge
         return Ticks(edges_s[1:], (area_at_edges[1:] - area_at_edges[:-1]) * self._rate_hz)
+
+    def _one_tick(self, time_s: Array, values: Array) -> Ticks:
+        """The same mean, as a weighted sum. It is much quicker, and a live poll brings just one tick."""
+        times_s, rate_hz = time_s.tolist(), self._rate_hz
+        start_s, end_s = self._next_edge / rate_hz, (self._next_edge + 1) / rate_hz
+        weights, kept = [0.0] * len(times_s), 0
+        for index, (from_s, to_s) in enumerate(pairwise(times_s)):
+            if from_s <= end_s:
+                low_s, high_s, kept = max(from_s, start_s), min(to_s, end_s), index
+                share, along = (
+                    max(high_s - low_s, 0) * rate_hz,
+                    ((low_s + high_s) / 2 - from_s) / (to_s - from_s),
+                )
+                weights[index] += share * (1 - along)
+                weights[index + 1] += share * along
+        self._time_s, self._values, self._next_edge = time_s[kept:], values[kept:], self._next_edge + 1
+        return Ticks(np.array([end_s]), np.array([weights]).dot(values))
 
 
 class GapFiller(Stateful):

@@ -1,6 +1,7 @@
 """When the horn sounds, for how long, and which lamp is lit. All of it is in real time."""
 
 import math
+from bisect import bisect
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -23,21 +24,20 @@ class Signals(NamedTuple):
 @dataclass(frozen=True)
 class Pattern:
     period_s: float
-    pulses_s: tuple[tuple[float, float], ...]  # start and end within the period
+    edges_s: tuple[float, ...]  # the start and the end of each pulse, within the period
 
     def is_on(self, elapsed_s: float) -> bool:
-        phase_s = elapsed_s % self.period_s
-        return any(start_s <= phase_s < end_s for start_s, end_s in self.pulses_s)
+        return bisect(self.edges_s, elapsed_s % self.period_s) % 2 == 1
 
 
 # Every pattern begins with a pulse, so that a new alert is heard at once. No pulse is under 0.2 s, which
 # is five turns of the loop and long enough for a relay and an electric horn.
 TONES = {
-    Level.WARNING: Pattern(3.0, ((0.0, 0.2), (0.4, 0.6))),
-    Level.ALARM: Pattern(0.75, ((0.0, 0.5),)),
+    Level.WARNING: Pattern(3.0, (0.0, 0.2, 0.4, 0.6)),
+    Level.ALARM: Pattern(0.75, (0.0, 0.5)),
 }
-BLINK = Pattern(1.0, ((0.0, 0.5),))
-WINK = Pattern(2.0, ((0.0, 0.2),))
+BLINK = Pattern(1.0, (0.0, 0.5))
+WINK = Pattern(2.0, (0.0, 0.2))
 
 SELF_TEST_LAMPS_S = 1.0
 SELF_TEST_SOUND_S = 0.25

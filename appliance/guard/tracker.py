@@ -15,6 +15,7 @@ Until the box is levelled R is unknown, and `TiltTracker` gives the tilt from th
 import math
 from dataclasses import dataclass
 from enum import StrEnum, auto
+from typing import NamedTuple
 
 import numpy as np
 
@@ -67,8 +68,7 @@ class Fitting:
         return TICK_RATE_HZ if self.roll_period_s > MODEL_PERIOD_S else MODEL_TICK_RATE_HZ
 
 
-@dataclass(frozen=True)
-class Heels:
+class Heels(NamedTuple):
     time_s: Array
     heel_deg: Array
     trim_deg: Array | None = None  # None where the source has no trim, or the heel already holds it

@@ -8,8 +8,8 @@ import math
 import struct
 
 import numpy as np
-from numpy.typing import NDArray
 
+from appliance.common.arrays import Array
 from appliance.sensor.bus import SensorError
 from appliance.sensor.mpu import (
     COUNTS_PER_G,
@@ -49,7 +49,7 @@ class FrameChecks:
         self._frames_without_gravity = 0
         self.has_stuck_axis = False
 
-    def accept(self, batch: Batch) -> NDArray[np.int16]:
+    def accept(self, batch: Batch) -> Array:
         """The batch's frames as rows of counts, or SensorError. Nothing is held back."""
         # For the handful of frames in a batch, tuples are several times quicker than arrays.
         frames = list(FRAME.iter_unpack(batch.frames))
@@ -59,7 +59,7 @@ class FrameChecks:
         self._check_aligned(batch, channels[TEMPERATURE_WORD])
         self._check_alive(frames, channels)
         self._check_gravity(frames)
-        return np.frombuffer(batch.frames, ">i2").reshape(-1, FRAME_WORDS)
+        return np.array(frames, float)
 
     def _check_aligned(self, batch: Batch, temperatures: Frame) -> None:
         """Detects lost bytes that the FIFO's count does not show, and that misalign the frames.

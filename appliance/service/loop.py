@@ -20,7 +20,6 @@ from appliance.service.sources import Source
 from appliance.service.web_link import Commands, WebLink
 
 PUBLISH_S = 0.18  # the first turn after this comes at about 0.2 s
-DIAGNOSTICS_S = 1.0
 
 
 class MeasuringLoop:
@@ -47,7 +46,8 @@ class MeasuringLoop:
         }
         self._published: object = None
         self._published_s = 0.0  # in sample time
-        self._publish_due_s = self._diagnostics_due_s = self._silence_ends_s = clock.now_s()
+        self._publish_due_s = self._silence_ends_s = clock.now_s()
+        self._diagnosed_second = -1
         self._diagnostics: dict[str, Any] = {}
         self._status: Message = {}
 
@@ -126,8 +126,9 @@ class MeasuringLoop:
         return self._coordinator.status() | self._hardware() | {"silence_left_s": left_s}
 
     def _hardware(self) -> Message:
-        if (now_s := self._clock.now_s()) >= self._diagnostics_due_s:
-            self._diagnostics, self._diagnostics_due_s = self._source.diagnostics(), now_s + DIAGNOSTICS_S
+        # In step with her mean angles, so that the status changes only once a second.
+        if (second := int(self._source.stream.now_s() / self._source.speed)) != self._diagnosed_second:
+            self._diagnostics, self._diagnosed_second = self._source.diagnostics(), second
         return {
             "sensor": self._diagnostics | {"fault": self._source.stream.fault},
             "output_faults": dict(self._panel.faults),

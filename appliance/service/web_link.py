@@ -19,6 +19,7 @@ log = logging.getLogger(__name__)
 
 Commands = Mapping[str, Callable[..., Any]]
 
+STATUS_REPEAT_S = 1.5  # in case a part of it has been changed in place
 RECEIVE_BYTES = 16384  # in one turn, so that a flood of commands cannot hold up the horn
 
 
@@ -31,6 +32,7 @@ class WebLink:
         self._received = b""
         self._unsent = b""
         self._status: object = None  # the last that this peer was sent
+        self._status_due_s = 0.0
         self._running: list[tuple[int, str, Future[Any]]] = []
 
     def open(self, path: Path) -> None:
@@ -84,12 +86,12 @@ class WebLink:
             return
         try:
             if state is not None and not self._unsent:
-                status = (
-                    dict(state.get("status", ())),
-                    int(time.monotonic()),
-                )  # sent on a change, and each second
-                told = {key: each for key, each in state.items() if key != "status" or status != self._status}
-                self._unsent, self._status = encode(with_expiry(told)), status
+                status, now_s = dict(state.get("status", ())), time.monotonic()
+                if status == self._status and now_s < self._status_due_s:
+                    self._unsent = encode(with_expiry({key: state[key] for key in state.keys() - {"status"}}))
+                else:
+                    self._unsent = encode(with_expiry(state))
+                    self._status, self._status_due_s = status, now_s + STATUS_REPEAT_S
             self._unsent += b"".join(map(encode, replies))
         except (ValueError, TypeError) as error:
             log.error("A message for the page is not valid JSON: %s", error)

@@ -1,5 +1,7 @@
 """`tilt`: heel and trim together, so that it holds whichever way the box has been turned."""
 
+import math
+
 import numpy as np
 
 from appliance.common.reading import Level
@@ -12,8 +14,11 @@ OVER_HEEL_DEG = 1.0  # a tilt nearer than this to the heel is the `heel` alert's
 class TiltRule(TickRule):
     def judge(self, seen: NewTicks) -> Level | None:
         heel_deg, warning_deg = seen.heels.heel_deg, seen.limits["tilt_warning_deg"]
-        trim_deg = 0.0 if seen.heels.trim_deg is None else seen.heels.trim_deg
-        if self._latch.priority is None and max(np.hypot(heel_deg, trim_deg).tolist()) < warning_deg:
+        trim_deg = 0 * heel_deg if seen.heels.trim_deg is None else seen.heels.trim_deg
+        if (
+            self._latch.priority is None
+            and max(map(math.hypot, heel_deg.tolist(), trim_deg.tolist())) < warning_deg
+        ):
             return None  # the hypotenuse is a little more than the tilt, and quicker to find
         tilt_deg = np.degrees(np.arccos(np.cos(np.radians(heel_deg)) * np.cos(np.radians(trim_deg))))
         tilt_deg[tilt_deg < np.abs(heel_deg) + OVER_HEEL_DEG] = 0.0
