@@ -4,6 +4,7 @@ It runs on sample time. Once a second it sets the pins, and only then lets the r
 """
 
 import math
+from bisect import bisect
 from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
@@ -67,12 +68,12 @@ class Guard(Stateful):
     def feed(self, given: Samples) -> Iterator[Second]:
         """Stops at each whole second, when no later sample has been used. Run it to its end."""
         samples = finite_samples(given)
-        time_s, start = samples.time_s, 0
+        time_s, start = samples.time_s.tolist(), 0
         while start < len(time_s):
-            yield from self._pass_time(float(time_s[start]))
-            stop, step_s = int(time_s.searchsorted(self._next_second, "right")), self.tracker.step_s
+            yield from self._pass_time(time_s[start])
+            stop, step_s = bisect(time_s, self._next_second, start), self.tracker.step_s
             if time_s[stop - 1] - time_s[start] > step_s:  # or it is too short to hold a gap
-                gaps = np.flatnonzero(np.diff(time_s[start:stop]) > step_s)
+                gaps = np.flatnonzero(np.diff(samples.time_s[start:stop]) > step_s)
                 stop = start + 1 + int(gaps[0]) if len(gaps) else stop
             self._follow(samples if stop - start == len(time_s) else samples.part(start, stop))
             start = stop

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from appliance.common.arrays import Array
 from appliance.common.reading import Level
 from appliance.common.state import Stateful
 from appliance.guard.axis_check import EVERY_S, WINDOW_S, AxisCheck, Damage
@@ -76,8 +77,8 @@ class SensorHealth(Stateful):
         now_s, gyro_dps = self._board.now_s, samples.gyro_dps
         if gyro_dps is None or samples.accel_ms2 is None:
             return
-        # The sum of squares is quicker to find, and nearly always settles it.
-        if np.vdot(gyro_dps, gyro_dps) > FASTEST_DPS**2 < np.square(gyro_dps).max():
+        # The first test is quicker, and nearly always settles it.
+        if _size(gyro_dps) > FASTEST_DPS and np.abs(gyro_dps).max() > FASTEST_DPS:
             self._without_gyro_until_s = now_s + LEAST_HOLD_S
         damage = Damage(spoils_filter=True) if now_s < self._without_gyro_until_s else self._damage
         if damage != tracker.damage:
@@ -111,11 +112,15 @@ class SensorHealth(Stateful):
             self._board.post(Verdict("sensor_fault", priority))
 
 
+def _size(values: Array) -> float:
+    """The root of the sum of squares. For one poll's few samples, numpy takes longer to start than this."""
+    return math.hypot(*values.ravel().tolist())
+
+
 def finite_samples(samples: Samples) -> Samples:
     """The block itself, or a copy without the samples that are not numbers. Those leave a gap."""
     channels = {name: values for name in _CHANNELS if (values := getattr(samples, name)) is not None}
-    squares = sum(float(np.vdot(values, values)) for values in channels.values())
-    if squares < GREATEST_SAMPLE**2 and math.isfinite(samples.time_s.dot(samples.time_s)):
+    if sum(map(_size, channels.values())) < GREATEST_SAMPLE and math.isfinite(_size(samples.time_s)):
         return samples
     good = np.isfinite(samples.time_s)
     for values in channels.values():

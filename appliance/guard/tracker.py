@@ -37,7 +37,6 @@ STRAIGHT_GAP_ROLLS = 1 / 12  # a straight line across so little of a roll does n
 TEMPERATURE = len(Channel)  # a last column of samples and ticks, which the history does not keep
 LONGEST_STEP_S = 5.0  # no roll can be followed with samples further apart
 
-_FILTER_COLUMNS = np.array([*range(Channel.HEEL), TEMPERATURE])
 _EIGHTHS = (np.arange(8) + 0.5) / 8
 
 
@@ -221,7 +220,9 @@ class MotionTracker(Stateful):
             self._recent.append(rows)
         if has_six_axes and self._uses_filter:
             disagreements = self._attitude.disagreements
-            angles = self._attitude.feed(ticks.means.take(_FILTER_COLUMNS, axis=1).tolist())
+            angles = self._attitude.feed(
+                [[*row[: Channel.HEEL], row[TEMPERATURE]] for row in ticks.means.tolist()]
+            )
             if self._attitude.disagreements > disagreements:
                 self.disagreed_at_s = self.last_sample_s
                 self.history.clear()

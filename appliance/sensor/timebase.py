@@ -80,7 +80,8 @@ class Timebase:
             period_s = min(max(wanted_s, period_s * (1 - MAX_SLEW)), period_s * (1 + MAX_SLEW))
             first_s = previous_s + period_s
         self._newest_s = first_s + (count - 1) * period_s
-        return first_s + period_s * np.arange(count, dtype=np.float64), new_run and previous_s is not None
+        time_s = np.array([first_s + period_s * index for index in range(count)])
+        return time_s, new_run and previous_s is not None
 
     def _line_s(self) -> float:
         """When the line says that the newest sample was taken."""

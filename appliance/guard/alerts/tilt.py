@@ -14,7 +14,7 @@ OVER_HEEL_DEG = 1.0  # a tilt nearer than this to the heel is the `heel` alert's
 class TiltRule(TickRule):
     def judge(self, seen: NewTicks) -> Level | None:
         heel_deg, warning_deg = seen.heels.heel_deg, seen.limits["tilt_warning_deg"]
-        trim_deg = 0 * heel_deg if seen.heels.trim_deg is None else seen.heels.trim_deg
+        trim_deg = np.zeros_like(heel_deg) if seen.heels.trim_deg is None else seen.heels.trim_deg
         if (
             self._latch.priority is None
             and max(map(math.hypot, heel_deg.tolist(), trim_deg.tolist())) < warning_deg
