@@ -41,7 +41,7 @@ class Guard(Stateful):
     each_second: Rules
     _postures: PostureTracker
     _next_second: int = 0
-    second: Second  # so far
+    _second: Second  # so far
     _knows_trim: bool = False  # a box that has not been levelled cannot tell trim from heel
 
     def __init__(
@@ -50,6 +50,7 @@ class Guard(Stateful):
         """`kinds` are all that may be posted to its board."""
         self.fitting, self.limits = fitting, limits
         self.set_pins: Callable[[], object] = tuple  # nothing, until a running box gives it its own
+        self.heel_range_deg: tuple[float, float] | None = None  # not state, so a clip has its own
         self.board = board = AlertBoard(kinds)
         self.boundary = Boundary(lambda: board.now_s, self.report_part)
         self.tracker = MotionTracker(fitting) if fitting.axes else TiltTracker(fitting)
@@ -59,7 +60,7 @@ class Guard(Stateful):
         self.each_second = Rules(
             [kind for kind in GUARD_ALERTS.values() if kind not in instant], board, self.boundary
         )
-        self._postures, self.second = PostureTracker(fitting.roll_period_s), ([], [])
+        self._postures, self._second = PostureTracker(fitting.roll_period_s), ([], [])
 
     @property
     def level(self) -> Level:
@@ -115,8 +116,10 @@ class Guard(Stateful):
         if heels:
             self.each_tick.judge(NewTicks(heels, self.limits, self.fitting.roll_period_s))
             self._knows_trim = heels.trim_deg is not None
-            self.second[0].extend(heels.time_s.tolist())
-            self.second[1].extend(heels.heel_deg.tolist())
+            self._second[0].extend(heels.time_s.tolist())
+            self._second[1].extend(heels_deg := heels.heel_deg.tolist())
+            heels_deg += self.heel_range_deg or ()
+            self.heel_range_deg = min(heels_deg), max(heels_deg)
         self.health.judge(self.board.now_s, tracker)
 
     def _pass_time(self, until_s: float) -> Iterator[Second]:
@@ -128,7 +131,7 @@ class Guard(Stateful):
             if self.health.is_starved(now_s, self.tracker):
                 self._stop()
             self.boundary.run("axes", self.health.judge_second, now_s, self.tracker)
-            second, self.second = self.second, ([], [])
+            second, self._second = self._second, ([], [])
             if not self.health.has_stopped:
                 measures = now_s, self.tracker, second[1], self._knows_trim
                 self.posture = self.boundary.run("posture", self._postures.update, *measures) or Posture()
@@ -145,7 +148,7 @@ class Guard(Stateful):
 
     def _interrupt(self) -> None:
         """Nothing is known, and every alert stands until measurement clears it."""
-        self.posture, self.second, self._knows_trim = Posture(), ([], []), False
+        self.posture, self._second, self._knows_trim = Posture(), ([], []), False
         self.interruptions += 1
         self.each_tick.interrupt()
         self.each_second.interrupt()

@@ -58,7 +58,6 @@ class Monitor(Stateful):
         periods_only: bool = False,
     ) -> None:
         self.steps: list[Step] | None = None  # given a list, it notes there all that a replay must repeat
-        self._extremes_deg: list[float] = []  # of heel, up to the last whole second
         self._periods_only = periods_only
         self._configure(settings, calibration, levelled, has_vessel)
         self.guard = Guard(self._basis.fitting, limits_in_force(settings), ALERTS)
@@ -177,8 +176,7 @@ class Monitor(Stateful):
     @property
     def heel_range_deg(self) -> tuple[float, float] | None:
         """Over every tick so far."""
-        heels_deg = self.guard.second[1] + self._extremes_deg
-        return (min(heels_deg), max(heels_deg)) if heels_deg else None
+        return self.guard.heel_range_deg
 
     @property
     def spectra(self) -> Spectra:
@@ -275,8 +273,6 @@ class Monitor(Stateful):
         if not guard.health.has_stopped:
             judged_by = self.settings.limits, self.gm_limit, self.condition.is_under_test
             run("watch", self.watch.judge, second, self._found, *judged_by)
-        if heels_deg := second[1] + self._extremes_deg:
-            self._extremes_deg = [min(heels_deg), max(heels_deg)]
         self._doubt = self._find_doubt()
         self._post_outlook()
         return self.reading()
