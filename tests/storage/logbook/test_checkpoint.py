@@ -35,7 +35,7 @@ SCRATCH = {
     "RollBelief": "_dry_residual",
     "RollEquation": "_terms _weight _best_stiffness _sway _in_sway _in_moment _gain_by_stiffness "
     "_gain_by_impedance water _log_ratio _error_shape _turn_power",
-    "Monitor": "_extremes_deg",
+    "Guard": "heel_range_deg",
 }
 
 
