@@ -52,6 +52,9 @@ class Alert:
     state: AlertState
     place: str | None = None  # where there can be more than one of its kind
 
+    def to_json(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if value}
+
 
 @dataclass(frozen=True)
 class Band:
@@ -94,8 +97,7 @@ class Reading:
         fields = {
             key: _plain(value) if isinstance(value, float) else value for key, value in vars(self).items()
         }
-        alerts = [{key: value for key, value in vars(alert).items() if value} for alert in self.alerts]
-        return fields | {"alerts": alerts}
+        return fields | {"alerts": [alert.to_json() for alert in self.alerts]}
 
 
 def _plain(number: float) -> float | None:

@@ -97,6 +97,12 @@ class AlertBoard(Stateful):
         heard = (each for each in self.raised.values() if each.is_audible and each.id in listed)
         self._loudest = next(((each.id, each.priority) for each in heard), None)
 
+    @property
+    def folded(self) -> tuple[Alert, ...]:
+        """Those that stand behind the ones that are `shown`, the most urgent first."""
+        behind = (each for each in self.raised.values() if each.id in self.superseded)
+        return tuple(Alert(each.id, each.priority, each.state, each.place) for each in behind)
+
     def is_raised(self, alert_id: str, place: str | None = None) -> bool:
         return _key(alert_id, place) in self.raised
 

@@ -155,6 +155,7 @@ class Coordinator:
             "task": self._tasks.status,
             "berth": monitor.berth,
             "hidden_by_departure": list(monitor.hidden_by_departure()),
+            "folded": [alert.to_json() for alert in monitor.guard.board.folded],
             "about_the_box": ABOUT_THE_BOX,
             "leaning": monitor.leaning,
             "baseline": {"list_deg": monitor.departure.list_deg, "trim_deg": monitor.departure.trim_deg},

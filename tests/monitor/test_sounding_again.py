@@ -81,6 +81,7 @@ def test_what_follows_acknowledged_rolling_sounds_for_itself(boat, lying, alert_
     assert (boat.monitor.sounding_id, list(boat.alerts())) == (alert_id, [alert_id, "heel"])
     boat.monitor.acknowledge()
     assert boat.monitor.superseded == {alert_id: "heel"}
+    assert [alert.id for alert in boat.monitor.guard.board.folded] == [alert_id]
 
 
 def test_trim_sounds_under_an_acknowledged_held_heel(boat):

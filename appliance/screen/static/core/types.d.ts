@@ -108,6 +108,7 @@ interface Status {
   } | null;
   berth: "afloat" | "moored" | "aground";
   hidden_by_departure: string[];
+  folded: Alert[];
   about_the_box: string[];
   version: string;
   sensor: { fault: string | null };

@@ -2,6 +2,17 @@
 import { whyUnknown } from "../core/live.js";
 import { alertKey, hasText, message, text } from "../core/text.js";
 
+const URGENCY = ["alarm", "warning", "caution"];
+
+// Every alert that stands, folded away or not, the most urgent first. The first is always the reading's first.
+/** @param {Live} live */
+export function standingAlerts({ reading: { alerts }, status }) {
+  // The status comes apart from the reading, and outlasts one that is stale.
+  const folded = alerts.length ? (status?.folded ?? []).filter(({ id }) => alerts.every((alert) => alert.id !== id)) : [];
+  const others = [...alerts.slice(1), ...folded].sort((a, b) => URGENCY.indexOf(a.priority) - URGENCY.indexOf(b.priority));
+  return [...alerts.slice(0, 1), ...others];
+}
+
 // A list past its limit is a caution with no alert of its own.
 /** @param {Live} live */
 export function isListing({ reading: { level, alerts }, status }) {

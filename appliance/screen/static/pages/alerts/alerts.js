@@ -3,7 +3,7 @@ import { html } from "../../core/dom.js";
 import { subscribe } from "../../core/live.js";
 import { message, text } from "../../core/text.js";
 import { LEVEL_ICONS, icon } from "../../widgets/icons.js";
-import { alertKeyFor, isListing, placeOf, unknownMessage } from "../../widgets/standing.js";
+import { alertKeyFor, isListing, placeOf, standingAlerts, unknownMessage } from "../../widgets/standing.js";
 
 function row(level, { title, advice }, state) {
   return html(
@@ -18,7 +18,7 @@ function row(level, { title, advice }, state) {
 /** @param {Live} live */
 function describeRows(live) {
   /** @type {[level: Level, words: {title: string, advice: string}, state?: string][]} */
-  const rows = live.reading.alerts.map((alert) => {
+  const rows = standingAlerts(live).map((alert) => {
     const { title, advice } = message(alertKeyFor(alert, live));
     return [alert.priority, { title: alert.place ? text("alerts.at", { title, place: placeOf(alert) }) : title, advice }, alert.state];
   });
