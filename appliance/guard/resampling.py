@@ -90,12 +90,10 @@ class Resampler(Stateful):
         start_s, end_s = self._next_edge / rate_hz, (self._next_edge + 1) / rate_hz
         weights, kept = [0.0] * len(times_s), 0
         for index, (from_s, to_s) in enumerate(pairwise(times_s)):
-            if from_s <= end_s:
+            if from_s <= end_s and from_s < to_s:
                 low_s, high_s, kept = max(from_s, start_s), min(to_s, end_s), index
-                share, along = (
-                    max(high_s - low_s, 0) * rate_hz,
-                    ((low_s + high_s) / 2 - from_s) / (to_s - from_s),
-                )
+                share = max(high_s - low_s, 0) * rate_hz
+                along = ((low_s + high_s) / 2 - from_s) / (to_s - from_s)
                 weights[index] += share * (1 - along)
                 weights[index + 1] += share * along
         self._time_s, self._values, self._next_edge = time_s[kept:], values[kept:], self._next_edge + 1

@@ -50,3 +50,8 @@ def test_resampling_is_exact_on_a_straight_line_however_the_samples_come(steps_s
     end_s = np.concatenate([part.end_s for part in parts])
     assert end_s == pytest.approx(np.arange(1, int(time_s[-1] * 25 + 1e-6) + 1) / 25)
     assert np.concatenate([part.means[:, 0] for part in parts]) == pytest.approx(3 * (end_s - 0.02) + 1)
+
+
+def test_a_time_that_is_repeated_does_not_upset_a_tick():
+    time_s = np.array([0, 0.01, 0.02, 0.02, 0.03, 0.04])
+    assert Resampler(25).feed(time_s, 3 * time_s[:, None] + 1).means == pytest.approx(1.06)
