@@ -23,6 +23,7 @@ import numpy as np
 from appliance.common.arrays import Array
 from appliance.common.constants import GRAVITY_MS2
 from appliance.common.state import Stateful
+from appliance.guard.attitude_check import TOP_SPEED_MS
 
 WINDOW_S, EVERY_S = 8, 2
 WAVE_CYCLES, NOISE_CYCLES = range(2, 7), range(18, 23)  # in a window: about 0.5 Hz, and 2.5 Hz
@@ -49,7 +50,6 @@ DEAD_VERTICAL_SHARE = 0.07  # of the lesser of the same sensor's other two axes
 HELD_WINDOWS, CHANGE_WINDOWS, TURN_WINDOWS = 12, 10, 5
 LEAST_CHANGE_RAD = math.radians(4)
 MOST_MISFIT, MOST_BY_TURNING = 0.06, 0.25  # as shares of the change
-TOP_SPEED_MS = 12.0
 WRONG_GAIN = 1.5
 LEAST_GAIN = 0.3  # with less, she may only be gathering speed on a trailer
 

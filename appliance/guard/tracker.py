@@ -154,9 +154,8 @@ class MotionTracker(Stateful):
         """That much of acceleration and rates in the chip's axes, if all six came with no break."""
         if self._recent.duration_s < duration_s:
             return None
-        return (self._recent.last(duration_s)[:, : Channel.HEEL].reshape(-1, 3) @ self._to_boat.T).reshape(
-            -1, 6
-        )
+        vectors = self._recent.last(duration_s)[:, : Channel.HEEL].reshape(-1, 3)
+        return (vectors @ self._to_boat.T).reshape(-1, 6)
 
     def allow_for(self, damage: Damage | None) -> None:
         """What was measured before is forgotten, unless the filter goes on as it was."""

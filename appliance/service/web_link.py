@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 
 Commands = Mapping[str, Callable[..., Any]]
 
-STATUS_REPEAT_S = 1.5  # in case a part of it has been changed in place
+RESEND_STATUS_S = 1.5  # in case a part of it has been changed in place
 RECEIVE_BYTES = 16384  # in one turn, so that a flood of commands cannot hold up the horn
 
 
@@ -91,7 +91,7 @@ class WebLink:
                     self._unsent = encode(with_expiry({key: state[key] for key in state.keys() - {"status"}}))
                 else:
                     self._unsent = encode(with_expiry(state))
-                    self._status, self._status_due_s = status, now_s + STATUS_REPEAT_S
+                    self._status, self._status_due_s = status, now_s + RESEND_STATUS_S
             self._unsent += b"".join(map(encode, replies))
         except (ValueError, TypeError) as error:
             log.error("A message for the page is not valid JSON: %s", error)

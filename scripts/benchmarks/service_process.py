@@ -127,10 +127,8 @@ def released_tree(commit: str) -> Iterator[Path]:
         archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
         subprocess.run(["tar", "-x"], input=archive, cwd=tree, check=True)
         shutil.copytree(ROOT / vendor, tree / vendor)
-        with (tree / "appliance/screen/watchers.py").open(
-            "a"
-        ) as file:  # or its page would be dead, and cheap
-            file.write("_MeteredSocket.sendall = _MeteredSocket.send\n")
+        with (tree / "appliance/screen/watchers.py").open("a") as file:
+            file.write("_MeteredSocket.sendall = _MeteredSocket.send\n")  # or its page is dead, and cheap
         yield tree
 
 

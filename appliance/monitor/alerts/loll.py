@@ -58,9 +58,8 @@ class LollRule(Rule):
         alternates = len(self._stays_s) == STAYS and now_s - self._stays_s[0] < ALTERNATION_MEMORY_S
         excess_deg = abs(posture.held_deg) - limits.loll_deg
         self.measure = limits.loll_deg + max(0.0, excess_deg)  # passing through upright is no improvement
-        if not (
-            alternates or self._had_no_gm(now_s)
-        ):  # it cannot be raised, and stays only while she is heeled
+        if not (alternates or self._had_no_gm(now_s)):
+            # It cannot be raised, and stays only while she is heeled.
             excess_deg = min(excess_deg, -HYSTERESIS_DEG / 2)
         return self._latch.update(now_s, {Level.ALARM: excess_deg}, HYSTERESIS_DEG)
 
