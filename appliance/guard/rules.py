@@ -15,9 +15,9 @@ class Rules(Stateful):
         self.by_id = {kind.id: kind.rule() for kind in kinds if kind.rule}
         self._board, self._boundary = board, boundary
 
-    def judge(self, seen: object) -> None:
+    def judge(self, seen: object, *only: str) -> None:
         """A rule that fails keeps its last verdict."""
-        for alert_id in self.by_id:
+        for alert_id in only or self.by_id:
             self._boundary.run(alert_id, self._judge, alert_id, seen)
 
     def interrupt(self) -> None:

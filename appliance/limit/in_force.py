@@ -31,9 +31,9 @@ class GmLimit:
 
     @property
     def source(self) -> Source:
-        return (
-            "typed" if self.gm_m == self.typed_m else "booklet" if self.gm_m == self.booklet_m else "estimate"
-        )
+        if self.gm_m == self.booklet_m:
+            return "booklet"
+        return "estimate" if self.gm_m == self.estimate_m else "typed"
 
     @property
     def is_estimated(self) -> bool:
@@ -45,8 +45,8 @@ class GmLimit:
         return self.typed_m if self.is_estimated else self.gm_m
 
     def to_json(self) -> dict[str, Any]:
-        names = ("gm_m", "source", "displacement_t", "sinkage_m")
-        return {name: getattr(self, name) for name in names} | {"known": self.is_known}
+        names = ("gm_m", "source", "typed_m", "usual_m", "displacement_t", "sinkage_m")
+        return {name: getattr(self, name) for name in names} | {"deep": self.is_deep, "known": self.is_known}
 
 
 def limits_in_force(settings: Settings, gm_limit: GmLimit | None = None) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The GM limit at her usual draft, where it comes from, and how her tested GM compares with it."""
+"""Her GM limit, where it comes from, and how her tested GM compares with it."""
 
 from dataclasses import asdict, dataclass
 from typing import Literal
@@ -6,13 +6,13 @@ from typing import Literal
 from appliance.calibration import Calibration
 from appliance.calibration.known_boat import KnownBoat
 from appliance.common.messages import Message
-from appliance.common.reading import Band
-from appliance.limit.in_force import caution_excess_m
+from appliance.common.reading import Band, Level
+from appliance.limit.in_force import GmLimit, caution_excess_m
 from appliance.limit.load import limit_for
 from appliance.limit.tables import LimitTable
-from appliance.settings import Settings
+from appliance.settings import Limits, Settings
 
-Source = Literal["booklet", "estimate", "default"]
+Source = Literal["typed", "booklet", "estimate", "default"]
 Verdict = Literal["untested", "clear", "near", "under"]
 Help = Literal["roll_test", "lower_weight", "more_freeboard", "incline", "enter_load", "measure_freeboard"]
 
@@ -25,6 +25,7 @@ class Standing:
     is_rough: bool  # her roll coefficient has not been measured, so the band is wide
     criteria_apply: bool  # False if she floods too soon for the limit to make her pass them
     verdict: Verdict
+    level: Level  # that the box would show at her tested GM
     helps: tuple[Help, ...]  # the most useful first
 
     @property
@@ -42,11 +43,21 @@ class Standing:
         }
 
 
-def standing(settings: Settings, calibration: Calibration, book: LimitTable | None) -> Standing:
-    """`book` is from `open_book` or `folders_book`. The limit is the one with no load entered."""
-    boat, limit = KnownBoat.known_from(settings, calibration), limit_for(book, settings)
+def standing(
+    settings: Settings,
+    calibration: Calibration,
+    book: LimitTable | None,
+    limit: GmLimit | None = None,
+    level: Level = Level.UNKNOWN,
+) -> Standing:
+    """`book` is from `open_book` or `folders_book`.
+
+    A running box gives the `limit` in force, and the `level` that its rule gives her tested GM.
+    Otherwise the limit is the one with no load entered.
+    """
+    boat, limit = KnownBoat.known_from(settings, calibration), limit or limit_for(book, settings)
     limit_m, set_m = limit.gm_m, limit.typed_m
-    source: Source = "default" if book is None else "estimate" if book.is_estimate else "booklet"
+    source: Source = "default" if book is None and set_m == Limits().gm_warning_m else limit.source
     gm_m, is_rough = boat.tested_gm_m, not boat.calibrated
     helps: list[Help] = []
     verdict: Verdict = "clear"
@@ -54,17 +65,18 @@ def standing(settings: Settings, calibration: Calibration, book: LimitTable | No
         verdict, helps = "untested", ["roll_test"]
     elif gm_m.value < limit_m:
         verdict = "under"
-    elif caution_excess_m(gm_m, limit.firm_m, is_rough) >= 0:
+    elif caution_excess_m(gm_m, limit.firm_m, is_rough) >= 0 or level.rank >= Level.CAUTION.rank:
         verdict = "near"
     if gm_m and verdict != "clear":
         if is_rough and gm_m.high > limit_m:
             helps.append("incline")
-        if book and source == "booklet" and limit_m > max(set_m, book.least_gms_m.min()):
+        is_strictest = source == "booklet" and limit.displacement_t is None
+        if book and is_strictest and limit_m > max(set_m, book.least_gms_m.min()):
             helps.append("enter_load")
         helps.append("lower_weight")
         if source == "estimate" and limit_m > set_m:
             helps.append("more_freeboard")
-    if source == "default":
+    if book is None:
         helps.append("measure_freeboard")
     applies = book is None or book.criteria_apply
-    return Standing(limit_m, source, gm_m, is_rough, applies, verdict, tuple(helps))
+    return Standing(limit_m, source, gm_m, is_rough, applies, verdict, level, tuple(helps))

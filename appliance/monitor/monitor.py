@@ -105,6 +105,8 @@ class Monitor(Stateful):
         if gm_limit != self._gm_limit:
             self._note(["judge_by", asdict(gm_limit)])
             self._gm_limit = gm_limit
+            if self._found.gm_m:
+                self.watch.judge_gm(self._found, self.settings.limits, gm_limit)
             self._doubt = self._doubt or self._find_doubt()
             self._post_outlook()
 

@@ -78,11 +78,18 @@ class Watch(Stateful):
             posture = replace(posture, list_deg=None, trim_deg=None)
         gm_m = found.gm_m.value if found.gm_m else None
         self.baseline.update(gm_m=gm_m, list_deg=posture.list_deg, trim_deg=posture.trim_deg)
-        seen = Observation(
-            now_s, limits, gm_limit, found, posture, self.baseline.departure, ticks, *self._her_roll()
-        )
-        self.rules.judge(seen)
+        self.rules.judge(replace(self._gm_seen(found, limits, gm_limit), posture=posture, ticks=ticks))
         self._guard.boundary.run("trips", self._follow_trip, now_s, is_under_test)
+
+    def judge_gm(self, found: Assessment, limits: Limits, gm_limit: GmLimit) -> None:
+        """Between seconds, so that a new limit is never shown beside the verdict on the old one."""
+        self.rules.judge(self._gm_seen(found, limits, gm_limit), "low_gm")
+
+    def level_as_tested(self, limits: Limits, gm_limit: GmLimit) -> Level:
+        """What `low_gm` would make of the GM of her last roll test."""
+        if (gm_m := self._basis.boat.tested_gm_m) is None:
+            return Level.UNKNOWN
+        return LowGmRule().judge(self._gm_seen(Assessment(gm_m=gm_m), limits, gm_limit)) or Level.OK
 
     def baseline_in_use(self) -> tuple[str, ...]:
         """The fields of the departure by which she is worse, so that a new baseline would hide it."""
@@ -120,13 +127,9 @@ class Watch(Stateful):
             self._adopt_measures(*waiting)
         # A roll test may clear a `low_gm` caution. A warning or alarm clears only by measurement at sea.
         raised = self._board.raised.get("low_gm")
-        if raised and raised.priority is Level.CAUTION and basis.has_new_roll_test(before):
-            _, tested_gm_m, leans_low = self._her_roll()
-            found = Assessment(gm_m=basis.boat.tested_gm_m)
-            if not LowGmRule().judge(
-                Observation(0, limits, gm_limit, found, tested_gm_m=tested_gm_m, leans_low=leans_low)
-            ):
-                self.rules.withdraw("low_gm")
+        may_clear = raised and raised.priority is Level.CAUTION and basis.has_new_roll_test(before)
+        if may_clear and self.level_as_tested(limits, gm_limit) is Level.OK:
+            self.rules.withdraw("low_gm")
         self._note_changes()
 
     def state(self) -> WatchState:
@@ -179,11 +182,18 @@ class Watch(Stateful):
             self._adopt_measures(finite_departure(state.departure), state.trends)
         self._note_changes()
 
-    def _her_roll(self) -> tuple[float, float | None, bool]:
-        """Her reference period, her tested GM, and whether GM leans low."""
+    def _gm_seen(self, found: Assessment, limits: Limits, gm_limit: GmLimit) -> Observation:
         boat = self._basis.boat
-        tested_gm_m = tested.value if (tested := boat.tested_gm_m) else None
-        return boat.reference_period_s, tested_gm_m, boat.roll_tested and not boat.calibrated
+        return Observation(
+            self._board.now_s,
+            limits,
+            gm_limit,
+            found,
+            departure=self.baseline.departure,
+            reference_period_s=boat.reference_period_s,
+            tested_gm_m=tested.value if (tested := boat.tested_gm_m) else None,
+            leans_low=boat.roll_tested and not boat.calibrated,
+        )
 
     def _follow_trip(self, now_s: float, is_under_test: bool) -> None:
         tracker = self._guard.tracker

@@ -200,6 +200,7 @@ class Coordinator:
     def _describe(self, known: FolderContents) -> Message:
         settings, keeper, gm_limit = known.settings, self._keeper, self.monitor.gm_limit
         has_table = settings and keeper.loader.opened.vessel == settings.vessel
+        level = self.monitor.watch.level_as_tested(known.in_force.limits, gm_limit)
         return {
             "vessel": settings
             and settings.vessel.model_dump(include={"name", "length_m", "beam_m", "draft_m"}),
@@ -207,7 +208,7 @@ class Coordinator:
             "limit": gm_limit.to_json(),
             "display": known.in_force.display.model_dump(),
             "booklet": self._stability.status(),
-            "standing": standing(known.in_force, known.calibration, keeper.book).to_json()
+            "standing": standing(known.in_force, known.calibration, keeper.book, gm_limit, level).to_json()
             if has_table
             else None,
             "version": self._version,

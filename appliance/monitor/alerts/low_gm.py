@@ -64,17 +64,14 @@ def _estimated_lines_m(seen: Observation) -> dict[Level, float]:
         return {Level.CAUTION: limit_m, Level.WARNING: limit_m if is_laden else 0.0}
 
     # A rise of the limit counts as that much lost GM.
-    caution_m = min(NEAR_AN_ESTIMATE * limit_m, (1 - WANDER) * normal_gm_m + rise_m)
+    near_m = min(NEAR_AN_ESTIMATE * limit_m, (1 - WANDER) * normal_gm_m + rise_m)
     warning_m = min(limit_m, (1 - WORSE) * normal_gm_m + min(rise_m, small_rise_m))
 
-    # Under the limit is a caution, but for the usual dips of an unladen boat whose GM is biased low.
-    if is_laden or not seen.leans_low or normal_gm_m < limit_m:
-        caution_m = max(caution_m, limit_m)
-    # Laden, it is a warning. A GM biased low is allowed its dip, if it met the limit before loading.
+    # Laden, under the limit is a warning. A GM biased low is allowed its dip, if it met her usual limit.
     if is_laden:
         allowed_dip = WANDER if seen.leans_low and normal_gm_m >= usual_m else 0
         warning_m = max(warning_m, (1 - allowed_dip) * limit_m)
-    return {Level.CAUTION: caution_m, Level.WARNING: warning_m}
+    return {Level.CAUTION: max(near_m, limit_m), Level.WARNING: warning_m}
 
 
 KIND = AlertKind("low_gm", 7, 70, "stability", LowGmRule, explains=("d3dcg", "falling_gm"), worse_by=0.05)

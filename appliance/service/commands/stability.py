@@ -34,7 +34,6 @@ class StabilityCommands:
             "problem": problem,
             "displacement_t": limit.displacement_t,
             "estimate": limit.is_estimated,
-            "deep": limit.is_deep,
             "takes_load": bool(usual_t),
             "added_t": max(limit.displacement_t - usual_t, 0) if limit.displacement_t and usual_t else None,
         }

@@ -25,8 +25,8 @@ def judge(gm_m, usual_m, limit_m=0.53, estimate=ESTIMATE, leans_low=True, second
 
 
 def test_a_boat_with_a_margin_stays_green_as_her_gm_wanders_and_sounds_when_it_has_fallen():
-    assert [judge(gm_m, 0.58) for gm_m in (0.64, 0.58, 0.52)] == [None] * 3
-    assert judge(0.49, 0.58) is Level.CAUTION
+    assert [judge(gm_m, 0.58) for gm_m in (0.64, 0.58, 0.54)] == [None] * 3
+    assert [judge(gm_m, 0.58) for gm_m in (0.52, 0.49)] == [Level.CAUTION] * 2
     assert judge(0.45, 0.58) is Level.WARNING
 
 
@@ -60,5 +60,5 @@ def test_an_estimate_never_makes_her_look_safer_and_nor_does_a_load(gm_m, usual_
         for limit in ((0.35, None), (0.53, ESTIMATE), (limit_m, ESTIMATE))
     ]
     assert levels == sorted(levels, key=lambda level: level.rank)
-    if gm_m < (0.88 if leans_low else 1) * limit_m:
+    if gm_m < limit_m:
         assert levels[-1] is not Level.OK

@@ -73,7 +73,16 @@ interface Limits {
 interface Status {
   vessel: { name: string; length_m: number; beam_m: number; draft_m: number } | null;
   limits: Limits;
-  limit: { known: boolean };
+  limit: {
+    gm_m: number;
+    source: "typed" | "booklet" | "estimate";
+    typed_m: number;
+    usual_m: number;
+    displacement_t: number | null;
+    sinkage_m: number;
+    deep: boolean;
+    known: boolean;
+  };
   display: { language: string; units: "metres" | "feet" };
   setup: { needed: boolean; levelled: boolean; sides_unchecked: boolean; roll_tested: boolean };
   pin_set: boolean;
@@ -82,13 +91,13 @@ interface Status {
     problem: string | null;
     displacement_t: number | null;
     estimate: boolean;
-    deep: boolean;
     takes_load: boolean;
     added_t: number | null;
   } | null;
   standing: {
     limit_m: number;
-    source: "booklet" | "estimate" | "default";
+    source: "typed" | "booklet" | "estimate" | "default";
+    level: Level;
     verdict: string;
     is_rough: boolean;
     criteria_apply: boolean;

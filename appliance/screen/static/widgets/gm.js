@@ -7,7 +7,7 @@ import { unknownMessage } from "./standing.js";
 
 const TOPS = [0.05, 0.1, 0.2, 0.5, 1, 1.5, 2, 3, 5, 10, 20, 50]; // metres or feet, from a tank model to a barge
 const LIMIT_SHARE = 0.4; // the limit stands no further along the scale than this
-const NEAR_THE_LIMIT = 1.15; // as in monitor/alerts/gm.py: a band that reaches under this raises the caution
+const NEAR_THE_LIMIT = 1.15; // as in limit/in_force.py, for a limit that is not an estimate
 const MILLIMETRES_BELOW_M = 0.1;
 
 /** @param {Status} status */
@@ -47,11 +47,12 @@ export function createGm(referenceKey, ...extras) {
 
     setText(value, length(gmM, decimals));
     setText(unit, lengthUnit());
-    const isEstimate = live.status?.booklet?.estimate;
+    const isEstimate = live.status?.limit?.source === "estimate";
+    const caution = Math.max(warning ?? 0, NEAR_THE_LIMIT * ((isEstimate ? live.status.limit.typed_m : warning) ?? 0));
     setText(limit, text(isEstimate ? "gm.estimated_limit" : "gm.limit", { limit: length(warning, decimals) }));
     setText(referenceLabel, reference == null ? "" : text(referenceKey, { value: length(reference, decimals) }));
     setText(topLabel, warning == null ? "" : `${top} ${lengthUnit()}`);
-    scale.update({ top: toMetres(top), alarm, warning, caution: NEAR_THE_LIMIT * (warning ?? 0), value: gmM, low, high, reference, pins });
+    scale.update({ top: toMetres(top), alarm, warning, caution, value: gmM, low, high, reference, pins });
 
     const known = gmM != null && live.reading.stability !== "unknown";
     const range = text("gm.range", { low: length(low, decimals), high: length(high, decimals), unit: lengthUnit() });

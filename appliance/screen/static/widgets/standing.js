@@ -13,6 +13,9 @@ export function standingAlerts({ reading: { alerts }, status }) {
   return [...alerts.slice(0, 1), ...others];
 }
 
+/** @param {Live} live */
+const alertsOnTheBoat = ({ reading, status }) => reading.alerts.filter(({ id }) => !status?.about_the_box?.includes(id));
+
 // A list past its limit is a caution with no alert of its own.
 /** @param {Live} live */
 export function isListing({ reading: { level, alerts }, status }) {
@@ -28,7 +31,8 @@ export function unknownMessage(live) {
   const key = whyUnknown(live);
   const why = message(key);
   if (live.reading.level === "alarm") return { ...why, advice: text("orders.without_gm") };
-  if (live.reading.level === "warning" && BY_FEEL.includes(key)) return { ...why, advice: text("orders.warning_without_gm") };
+  const hasWarning = alertsOnTheBoat(live).some(({ priority }) => priority === "warning"); // a fault is no danger to her
+  if (hasWarning && BY_FEEL.includes(key)) return { ...why, advice: text("orders.warning_without_gm") };
   return why;
 }
 
@@ -43,19 +47,45 @@ export function placeOf({ id, place }) {
 // Green leaves her freeboard out until it is known, and says so.
 /** @param {Status} status */
 export function okKey(status) {
-  const source = status?.standing?.source;
-  return source === "default" || source === "estimate" ? `state.ok.${source}` : "state.ok";
+  if (status?.standing?.helps.includes("measure_freeboard")) return "state.ok.default";
+  return status?.limit?.source === "estimate" ? "state.ok.estimate" : "state.ok";
 }
 
-// A caution that applies in her normal loading says what the owner can do about it.
-export function alertKeyFor(/** @type {Alert} */ alert, /** @type {Live} */ { reading, status }) {
-  const { verdict, helps, gm_low_m: lowM } = status?.standing ?? {};
-  if (alert.id !== "low_gm") return alertKey(alert);
-  if (status?.booklet?.deep && alert.priority === "caution") return "alert.low_gm.deep";
-  const isLaden = status?.booklet?.added_t > 0;
-  if (isLaden && alert.priority === "warning" && reading.gm_m >= status.standing?.limit_m) return "alert.low_gm.laden";
-  if (alert.priority !== "caution" || isLaden || !(reading.gm_m >= lowM)) return alertKey(alert);
-  if (verdict !== "under" && verdict !== "near") return alertKey(alert);
-  if (helps.includes("incline")) return `alert.low_gm.${verdict}_rough`;
-  return verdict === "under" && status.standing.source === "estimate" ? "alert.low_gm.under" : alertKey(alert);
+// The words follow the figures on show: GM against the limit in force. They never get milder as she gets worse.
+/**
+ * @param {Alert} alert
+ * @param {Live} live
+ */
+function lowGmKey(alert, { reading: { gm_m: gmM, gm_high_m: highM }, status }) {
+  const { limit, standing } = status ?? {};
+  if (!limit?.known) return alertKey(alert);
+  const isLaden = limit.sinkage_m > 0;
+  if (alert.priority !== "caution") {
+    const isTheLoad = alert.priority === "warning" && limit.gm_m > limit.usual_m && gmM >= limit.usual_m;
+    return isLaden ? `alert.low_gm.${isTheLoad ? "laden" : "low_laden"}` : alertKey(alert);
+  }
+  if (gmM == null) return limit.deep ? "alert.low_gm.deep_unknown" : alertKey(alert);
+  const isUnder = gmM < limit.gm_m;
+  if (limit.deep) return isUnder ? "alert.low_gm.deep_under" : "alert.low_gm.deep";
+  // A roll test alone reads low. While she is as she was tested, an inclining test may clear her.
+  const mayClear = !isLaden && standing?.is_rough && gmM >= (standing.gm_low_m ?? Infinity) && highM > limit.gm_m;
+  return `alert.low_gm.${isUnder ? "under" : "near"}${mayClear ? "_rough" : ""}`;
+}
+
+/**
+ * @param {Alert} alert
+ * @param {Live} live
+ */
+export const alertKeyFor = (alert, live) => (alert.id === "low_gm" ? lowGmKey(alert, live) : alertKey(alert));
+
+// The level that the headline names, and the key of its title and advice.
+/** @param {Live} live */
+export function headlineFor(live) {
+  const { alerts, level, stability } = live.reading;
+  // A caution keeps its colour, but must not hide that her stability is unknown.
+  if (level === "unknown" || (level === "caution" && stability === "unknown")) return { word: "unknown", key: whyUnknown(live) };
+  // A list outranks the cautions that are only about the box.
+  if (isListing(live) && !alertsOnTheBoat(live).length) return { word: level, key: "state.caution" };
+  if (alerts.length) return { word: level, key: alertKeyFor(alerts[0], live) };
+  return { word: level, key: level === "ok" ? okKey(live.status) : `state.${level}` };
 }
