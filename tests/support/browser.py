@@ -25,6 +25,15 @@ FLAGS = (
     "--no-first-run",
 )
 
+# A test taps sooner than anyone could read, which the page would take for a double tap.
+# With this, each touch seems to the page to come a second later than it did after the one before.
+UNHURRIED = """{
+  const stamp = Object.getOwnPropertyDescriptor(Event.prototype, "timeStamp").get;
+  let pausedMs = 0;
+  addEventListener("pointerdown", () => (pausedMs += 1000), true);
+  Object.defineProperty(MouseEvent.prototype, "timeStamp", {get() { return stamp.call(this) + pausedMs; }});
+}"""
+
 expect.set_options(timeout=PATIENCE_MS)
 
 
@@ -45,9 +54,11 @@ def open_page(browser):
     """Opens blank pages of any size. An uncaught script error on one of them fails the test."""
     contexts, errors = [], []
 
-    def open_(size=KIOSK_SIZE):
+    def open_(size=KIOSK_SIZE, unhurried=True):
         context = browser.new_context(viewport={"width": size[0], "height": size[1]}, has_touch=True)
         context.set_default_timeout(PATIENCE_MS)
+        if unhurried:
+            context.add_init_script(UNHURRIED)
         contexts.append(context)
         new_page = context.new_page()
         new_page.on("pageerror", lambda error: errors.append(str(error)))

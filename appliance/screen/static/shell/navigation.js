@@ -3,7 +3,7 @@
 // A page is {id, icon, tall, mount}. Its button's label is the text "page.ID", and a page with no icon has no
 // button. A tall page gets a one-line headline while nothing sounds and no alarm stands. Its line of help is
 // "help.ID". mount(element) fills the element and may return a function to call when the page is left.
-// A change of language mounts the page afresh.
+// A change of language mounts the page afresh, and so does a tap on its own button, which thus leads to its top.
 // A page with offered(status) has its button only while that is true.
 //
 // An alarm that starts to sound brings back the main page. A set-up step or a dialog is kept as it was.
@@ -15,10 +15,10 @@ import { icon } from "../widgets/icons.js";
 // Replacing the address keeps the history from growing over a season.
 export const openPage = (id) => location.replace(`#${id}`);
 
-function addButton(page) {
+function addButton(page, onTap) {
   const label = html("span");
   const button = html("button", { id: `open-${page.id}`, type: "button" }, icon(page.icon), label);
-  button.addEventListener("click", () => openPage(page.id));
+  button.addEventListener("click", onTap);
   withText(() => setText(label, text(`page.${page.id}`)));
   if (page.offered) subscribe(({ status }) => button.toggleAttribute("hidden", !page.offered(status)));
   byId("navigation").append(button);
@@ -40,7 +40,8 @@ export const interruptedPage = () => setAside?.page.id;
 
 export function startNavigation(pages) {
   const [main] = pages;
-  const buttons = new Map(pages.filter((page) => page.icon).map((page) => [page, addButton(page)]));
+  const tapTab = (page) => (page === shown.page ? show() : openPage(page.id));
+  const buttons = new Map(pages.filter((page) => page.icon).map((page) => [page, addButton(page, () => tapTab(page))]));
   const asked = () => pages.find((page) => `#${page.id}` === location.hash) ?? main;
   let shown = null; // {page, leave}
   let inAlarm = false;
