@@ -85,7 +85,7 @@ def doubt_of_gm(test: RollTest, vessel: Vessel) -> DoubtedGm | None:
 
 def doubt_of_km(km_m: float, vessel: Vessel) -> str | None:
     low_m, high_m = (
-        kb * vessel.draft_m + bm * vessel.beam_m**2 / vessel.draft_m
+        kb * vessel.draft_m + bm * vessel.beam_m**2 / vessel.hull_draft_m
         for kb, bm in (LEAST_KM_SHARES, MOST_KM_SHARES)
     )
     if low_m <= km_m <= high_m:

@@ -50,7 +50,7 @@ class _TestedCoefficient(NamedTuple):
 
 def usual_roll_coefficient(vessel: Vessel) -> tuple[float, float]:
     """For a boat of her size, with its standard error."""
-    usual = IMO_OVER_RULE * rule_roll_coefficient(vessel.length_m, vessel.beam_m, vessel.draft_m)
+    usual = IMO_OVER_RULE * rule_roll_coefficient(vessel.length_m, vessel.beam_m, vessel.hull_draft_m)
     return usual, USUAL_ERROR * usual
 
 
@@ -122,7 +122,7 @@ def _log_band(f: Coefficient) -> tuple[float, float]:
 class KnownBoat:
     length_m: float
     beam_m: float
-    draft_m: float
+    draft_m: float  # without her keel
     coefficient: Coefficient
     roll_tested: bool
     reference_period_s: float  # of roll: at the roll test, or typical of her size
@@ -180,7 +180,7 @@ class KnownBoat:
         return KnownBoat(
             length_m=vessel.length_m,
             beam_m=vessel.beam_m,
-            draft_m=vessel.draft_m,
+            draft_m=vessel.hull_draft_m,
             coefficient=coefficient,
             roll_tested=test is not None,
             reference_period_s=test.roll_period_s if test else typical_period_s,

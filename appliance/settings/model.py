@@ -48,6 +48,7 @@ class Vessel(Section):
     length_m: float = Field(ge=0.3, le=400)  # from a tank model to the largest ships
     beam_m: float = Field(ge=0.1, le=70)
     draft_m: float = Field(ge=0.01, le=30)
+    keel_m: float | None = Field(default=None, ge=0, le=30)  # the part of draft_m that is keel or skeg
     freeboard_m: float | None = Field(default=None, gt=0, le=30)  # the least, at draft_m
     sheer_m: float | None = Field(default=None, ge=0, le=10)  # the deck at the bow, over its lowest point
     hull_form: HullForm | None = None
@@ -55,8 +56,16 @@ class Vessel(Section):
     downflooding_deg: float | None = Field(default=None, ge=10, le=90)
     roll_coefficient: float | None = Field(default=None, ge=LEAST_F, le=MOST_F)  # where a booklet gives it
 
+    @property
+    def hull_draft_m(self) -> float:
+        """Of her body alone. A keel or skeg adds to her draft, and next to nothing to her buoyancy."""
+        return self.draft_m - (self.keel_m or 0)
+
     @model_validator(mode="after")
     def _has_a_boats_shape(self) -> Self:
+        # A yacht's fin is about three quarters of her draft.
+        if self.hull_draft_m < 0.2 * self.draft_m:
+            raise ValueError(f"keel_m = {self.keel_m:g} leaves too little of draft_m = {self.draft_m:g}")
         if self.beam_m > self.length_m:
             raise ValueError(f"beam_m = {self.beam_m:g} is more than length_m = {self.length_m:g}")
         # Even a deep-keeled yacht draws less than one and a half times her beam.
