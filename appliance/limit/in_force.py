@@ -24,6 +24,7 @@ class GmLimit:
     sinkage_m: float = 0.0  # under her usual draft
     is_deep: bool = False  # she has too little freeboard left for an estimate to call her "ok"
     is_known: bool = True  # False while her tables or her load have yet to be read
+    added_t: float | None = None  # the part of `displacement_t` that is beyond her usual draft
 
     @property
     def gm_m(self) -> float:

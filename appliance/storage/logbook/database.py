@@ -11,7 +11,7 @@ from typing import Any
 from appliance.common.files import unused_path
 from appliance.common.reading import Level, Reading
 from appliance.storage.logbook import schema
-from appliance.storage.logbook.schema import NUMBERS, STEPS_S, WORDS
+from appliance.storage.logbook.schema import FOLLOWED_LIMITS, NUMBERS, PEAK_MEMORY_S, STEPS_S, WORDS
 
 PAGE_BYTES = 4096
 LARGEST_JOURNAL_BYTES = 2**20
@@ -39,6 +39,7 @@ class Database:
             sql.row_factory = sqlite3.Row
             self.run_s = schema.last_run_s(sql)
             self._trip_id = self._one("SELECT max(id) FROM trips")
+            self._start_s = self._one("SELECT coalesce(max(start_s), 0) FROM trips")
         except sqlite3.Error:
             sql.close()
             raise
@@ -56,22 +57,36 @@ class Database:
         self._sql.execute("DELETE FROM memory")
 
     def start_trip(self, unix_s: int, source_kind: str) -> None:
-        self._thin(everything=True)  # so that no thinned reading spans two trips
+        self.thin_all()
         self._trip_id = self._sql.execute(
             "INSERT INTO trips (start_s, unix_s, source_kind) VALUES (?, ?, ?)",
             (self.run_s, unix_s, source_kind),
         ).lastrowid
+        self._start_s = self.run_s
 
-    def describe_trip(self, vessel: dict[str, Any], limits: dict[str, Any]) -> None:
+    def describe_trip(self, unix_s: int, vessel: dict[str, Any], limits: dict[str, Any]) -> None:
+        """The trip holds its last limits, and each `limits` event what they were before."""
+        (stored,) = self._sql.execute("SELECT limits FROM trips WHERE id = ?", (self._trip_id,)).fetchone()
+        old = json.loads(stored)
+        changes = {
+            name: {"old": old[name], "new": limits[name]}
+            for name in FOLLOWED_LIMITS
+            if name in old and name in limits and old[name] != limits[name]
+        }
+        if changes and self.run_s > self._start_s:
+            self.add_event(unix_s, "limits", json.dumps({"changes": changes}))
         self._set_in_trip("vessel", json.dumps(vessel))
-        self._set_in_trip("limits", json.dumps(limits))
+        self._set_in_trip("limits", json.dumps(old | limits))
 
-    def add_event(self, unix_s: int, kind: str, details: str) -> None:
+    def add_event(self, unix_s: int, kind: str, details: str, ago_s: int = 0) -> None:
+        run_s, trip_id = self.run_s - ago_s, self._trip_id
+        if ago_s:
+            trip_id = self._one(f"SELECT max(id) FROM trips WHERE start_s < {run_s}") or trip_id
         self._sql.execute(
             "INSERT INTO events (trip_id, run_s, unix_s, kind, details) VALUES (?, ?, ?, ?, ?)",
-            (self._trip_id, self.run_s, unix_s, kind, details),
+            (trip_id, run_s, unix_s, kind, details),
         )
-        if kind == "alert_raised":
+        if kind == "alert_raised":  # for earlier releases; the reader counts for itself
             self._sql.execute("UPDATE trips SET alerts = alerts + 1 WHERE id = ?", (self._trip_id,))
 
     def add_reading(self, unix_s: int, reading: Reading, after_s: int) -> None:
@@ -92,6 +107,10 @@ class Database:
                 break
         self._sql.commit()
 
+    def thin_all(self) -> None:
+        """At a trip's end, so that no thinned reading spans two."""
+        self._thin(everything=True)
+
     def close(self) -> None:
         self._sql.close()
 
@@ -101,7 +120,7 @@ class Database:
             query = f"SELECT * FROM readings_{finer_s} WHERE run_s > ? AND run_s <= ? ORDER BY run_s"
             while self.run_s - done_s >= (1 if everything else step_s):
                 if rows := self._sql.execute(query, (done_s, done_s + step_s)).fetchall():
-                    self._insert(step_s, _summary(rows))
+                    self._insert(step_s, _summary(rows, self._start_s))
                 done_s += step_s
 
     def _delete_oldest(self, unix_s: int) -> bool:
@@ -151,11 +170,14 @@ def _severity(level: str) -> int:
     return -1 if level == Level.UNKNOWN else Level(level).rank
 
 
-def _summary(rows: list[sqlite3.Row]) -> list[Any]:
+def _summary(rows: list[sqlite3.Row], trip_start_s: int) -> list[Any]:
     """The median of each figure, the largest of each peak, and the text fields of the worst row."""
     numbers = []
+    # Later rows remember the trip's first peaks too, and none from the trip before.
+    own = [row for row in rows if row["run_s"] > trip_start_s + PEAK_MEMORY_S] or rows
     for name in NUMBERS:
-        known = [row[name] for row in rows if row[name] is not None]
-        numbers.append((max if name.startswith("peak") else median_low)(known) if known else None)
+        pick, among = (max, own) if name.startswith("peak") else (median_low, rows)
+        known = [row[name] for row in among if row[name] is not None]
+        numbers.append(pick(known) if known else None)
     worst = max(rows, key=lambda row: _severity(row["level"]))
     return [rows[-1]["run_s"], rows[-1]["unix_s"], *numbers, *(worst[name] for name in WORDS)]

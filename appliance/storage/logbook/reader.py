@@ -2,23 +2,46 @@
 
 import json
 import math
+import os
 import sqlite3
-from collections.abc import Iterator
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from appliance.common.errors import InputError
 from appliance.common.reading import Level, Reading
 from appliance.storage.logbook import schema
+from appliance.storage.logbook.occurrences import Occurrences
 
 SPANS_S = {"hour": 3600, "trip": None, "season": 183 * 86400}
 TREND_FIELDS = ("gm_m", "gm_low_m", "gm_high_m", "roll_period_s", "list_deg", "d3dcg_index")
 MOST_POINTS = 600
 MOST_ROWS_SCANNED = 20_000  # a fraction of a second on a Pi
 CLOCK_WAS_SET_UNIX_S = range(1_577_836_800, 7_258_118_400)  # 2020 to 2200
+
+_COUNTED = (
+    *("trip_started", "restarted", "records_lost"),
+    *("alert_raised", "alert_changed", "alert_resumed", "alert_cleared"),
+)
+_TESTS = ("roll_test", "inclining")
+_UNKNOWN = (None,) * len(TREND_FIELDS)
+
+
+Limits = dict[str, Any]  # by the names of the settings, with `gm_source` and her load
+
+
+@dataclass(frozen=True)
+class Missing:
+    """What a trip's record lacks: a known time, an unknown one, or perhaps its end, on a read-only card."""
+
+    kind: Literal["time", "unknown", "read_only"]
+    seconds: int = 0
+    worst: Level = Level.OK  # that is known to have stood meanwhile
 
 
 @dataclass(frozen=True)
@@ -28,10 +51,11 @@ class Trip:
     duration_s: float  # while the box was on
     lowest_gm_m: float | None
     worst_level: Level
-    alerts: int  # how many were raised
+    alerts: int  # as `Occurrences` counts them
     source_kind: str  # "sensor", "simulation" or "replay"
     vessel: dict[str, Any]  # the vessel file's [vessel], as it last stood in the trip
-    limits: dict[str, Any]  # and its [limits]
+    limits: Limits  # in force at its end
+    missing: Missing | None = None
 
 
 @dataclass(frozen=True)
@@ -52,7 +76,8 @@ class Event:
     alert_resumed: id, priority (it is shown again)
     moored, aground, afloat
     clip_kept, clip_deleted: file
-    records_lost: seconds
+    limits: changes (of those in force, and of her load: old and new, by name)
+    records_lost: seconds (before it; absent if not known), count (of events), worst
     events_deleted: count
 
     The others are those given to `Recorder.note`.
@@ -62,6 +87,8 @@ class Event:
     time: str | None
     kind: str
     details: dict[str, Any]
+    counted_with: str | None = None  # of an alert that is raised: itself, before a restart, or its knock
+    limits: Limits = field(default_factory=dict)  # from then on; only at a trip's start and at `limits`
 
     @property
     def named_alerts(self) -> list[str]:
@@ -79,20 +106,19 @@ class LogbookReader:
         with self._open() as database:
             rows = database.execute("SELECT * FROM trips ORDER BY id DESC").fetchall()
             ends_s = [schema.last_run_s(database), *(row["start_s"] for row in rows)]
-            return [
-                Trip(
-                    id=row["id"],
-                    started=_iso(row["unix_s"]),
-                    duration_s=end_s - row["start_s"],
-                    lowest_gm_m=row["lowest_gm_m"],
-                    worst_level=Level(row["worst_level"] or Level.UNKNOWN),
-                    alerts=row["alerts"],
-                    source_kind=row["source_kind"],
-                    vessel=json.loads(row["vessel"]),
-                    limits=json.loads(row["limits"]),
-                )
-                for row, end_s in zip(rows, ends_s, strict=False)
-            ]
+            events = _events_by_trip(database, f"kind IN {_COUNTED}")
+            trips = [_trip(row, end_s, events[row["id"]]) for row, end_s in zip(rows, ends_s, strict=False)]
+            return [self._with_unwritten_end(trip) for trip in trips[:1]] + trips[1:]
+
+    def reading_before(self, trip_id: int) -> Reading | None:
+        """The last before the trip began."""
+        with self._open() as database:
+            start_s, _ = _extent(database, trip_id)
+            for step_s in schema.STEPS_S:
+                query = f"SELECT * FROM readings_{step_s} WHERE run_s <= ? ORDER BY run_s DESC LIMIT 1"
+                if row := database.execute(query, (start_s,)).fetchone():
+                    return schema.from_columns(row, 0.0)
+            return None
 
     def readings(self, trip_id: int) -> Iterator[LoggedReading]:
         """Oldest first, each stretch as finely as it is still kept."""
@@ -110,10 +136,9 @@ class LogbookReader:
         """In the order in which they happened."""
         with self._open() as database:
             start_s, _ = _extent(database, trip_id)
-            return [
-                Event(row["run_s"] - start_s, _iso(row["unix_s"]), row["kind"], json.loads(row["details"]))
-                for row in database.execute("SELECT * FROM events WHERE trip_id = ? ORDER BY id", (trip_id,))
-            ]
+            events = _events_by_trip(database, f"trip_id = {trip_id:d}")[trip_id]
+            (limits,) = database.execute("SELECT limits FROM trips WHERE id = ?", (trip_id,)).fetchone()
+            return [replace(each, t_s=each.t_s - start_s) for each in _explained(events, json.loads(limits))]
 
     def trend(self, span: str) -> dict[str, list[Any]]:
         """Parallel lists against `t_s`, the running time before now, and the alerts and tests among them."""
@@ -126,28 +151,40 @@ class LogbookReader:
             else:
                 (start_s,) = database.execute("SELECT coalesce(max(start_s), 0) FROM trips").fetchone()
             points = _points(database, start_s, end_s)
-            marks = database.execute(
-                "SELECT run_s, kind, details FROM events WHERE run_s >= ? AND kind IN "
-                "('alert_raised', 'alert_changed', 'roll_test', 'inclining') ORDER BY id",
-                (start_s,),
-            ).fetchall()
+            events = _events_since(database, start_s)
+            for event in events:  # a point with no figures, so that no line is drawn across what was lost
+                if event.kind == "records_lost" and event.t_s > start_s:
+                    points.append((max(event.t_s - (event.details.get("seconds") or 0), start_s), *_UNKNOWN))
+            points.sort(key=lambda point: point[0])
             trend: dict[str, list[Any]] = {"t_s": [point[0] - end_s - 1 for point in points], "tests": []}
             for column, name in enumerate(TREND_FIELDS, 1):
                 trend[name] = [point[column] for point in points]
+            limits = _limits_at([point[0] for point in points], events)
+            trend["gm_limit_m"] = [each.get("gm_warning_m") for each in limits]
+            trend["d3dcg_limit"] = [
+                each["d3dcg_warning"] if each.get("d3dcg_enabled") else None for each in limits
+            ]
             alerts = []
-            for run_s, kind, text in marks:
-                details, t_s = json.loads(text), run_s - end_s - 1
-                if kind.startswith("alert"):
+            for event in (each for each in events if each.t_s >= start_s):
+                details, t_s = event.details, event.t_s - end_s - 1
+                if event.kind in ("alert_raised", "alert_changed") and not event.counted_with:
                     alerts.append({"t_s": t_s, "id": details["id"], "priority": details["priority"]})
-                elif details.get("gm_m") is not None:
+                elif event.kind in _TESTS and details.get("gm_m") is not None:
                     trend["tests"].append({"t_s": t_s, "gm_m": details["gm_m"]})
             alerts.sort(key=lambda alert: Level(alert["priority"]).rank)  # if too many, the mildest go
             return trend | {"alerts": sorted(alerts[-MOST_POINTS:], key=lambda alert: alert["t_s"])}
+
+    def _with_unwritten_end(self, newest: Trip) -> Trip:
+        found = [Missing("unknown", worst=level) for level in schema.unwritten_marks(self._path).values()]
+        if os.statvfs(self._path).f_flag & os.ST_RDONLY:
+            found.append(Missing("read_only"))
+        return _lacking(newest, found)
 
     @contextmanager
     def _open(self) -> Iterator[sqlite3.Connection]:
         try:
             with closing(schema.open_to_read(self._path) or schema.empty_database()) as database:
+                database.execute("PRAGMA temp_store = MEMORY")  # the card may take nothing
                 database.execute("BEGIN")  # one view of it, whatever the box commits meanwhile
                 yield database
         except (sqlite3.Error, OSError) as error:
@@ -156,6 +193,87 @@ class LogbookReader:
             raise
         except (ValueError, TypeError, LookupError, AttributeError) as error:
             raise InputError(f"{self._path} holds a damaged entry ({error}). Check the card.") from error
+
+
+def _events_by_trip(database: sqlite3.Connection, condition: str) -> defaultdict[int, list[Event]]:
+    """Timed by `run_s`."""
+    events = defaultdict(list)
+    for row in database.execute(f"SELECT * FROM events WHERE {condition} ORDER BY run_s, id"):
+        event = Event(row["run_s"], _iso(row["unix_s"]), row["kind"], json.loads(row["details"]))
+        events[row["trip_id"]].append(event)
+    return events
+
+
+def _events_since(database: sqlite3.Connection, start_s: int) -> list[Event]:
+    """Those that a trend needs, from the start of the trip in which that time lies."""
+    (first,) = database.execute(
+        "SELECT coalesce(max(id), 0) FROM trips WHERE start_s <= ?", (start_s,)
+    ).fetchone()
+    events = _events_by_trip(database, f"trip_id >= {first} AND kind IN {(*_COUNTED, *_TESTS, 'limits')}")
+    trips = database.execute("SELECT id, limits FROM trips WHERE id >= ? ORDER BY id", (first,))
+    return [each for trip_id, limits in trips for each in _explained(events[trip_id], json.loads(limits))]
+
+
+def _explained(events: list[Event], last_limits: Limits) -> list[Event]:
+    """One trip's, with `counted_with` and `limits`. Those are worked back from its end."""
+    occurrences, limits = Occurrences(), last_limits
+    hosts = [occurrences.follow(event.t_s, event.kind, event.details) for event in events]
+    explained = []
+    for event, host in zip(reversed(events), reversed(hosts), strict=True):
+        if event.kind in ("trip_started", "limits"):
+            event = replace(event, limits=limits)
+            limits = limits | {name: each["old"] for name, each in event.details.get("changes", {}).items()}
+        explained.append(replace(event, counted_with=host) if host else event)
+    return explained[::-1]
+
+
+def _limits_at(times_s: list[int], events: list[Event]) -> list[Limits]:
+    """A change comes after the reading of its second."""
+    changes = [event for event in events if event.limits]
+    changed_s = [event.t_s for event in changes]
+    limits = [{}, *(event.limits for event in changes)]
+    return [limits[bisect_left(changed_s, time_s)] for time_s in times_s]
+
+
+def _trip(row: sqlite3.Row, end_s: int, events: list[Event]) -> Trip:
+    occurrences, missing = Occurrences(), []
+    for event in events:
+        occurrences.follow(event.t_s, event.kind, event.details)
+        if event.kind == "records_lost":
+            seconds, worst = event.details.get("seconds"), Level(event.details.get("worst", Level.OK))
+            missing.append(Missing("unknown" if seconds is None else "time", seconds or 0, worst))
+    if not any(event.kind == "trip_started" for event in events):  # its first events have made room
+        missing.append(Missing("unknown"))
+    trip = Trip(
+        id=row["id"],
+        started=_iso(row["unix_s"]),
+        duration_s=end_s - row["start_s"],
+        lowest_gm_m=row["lowest_gm_m"],
+        worst_level=Level(row["worst_level"] or Level.UNKNOWN),
+        alerts=occurrences.counts.total(),
+        source_kind=row["source_kind"],
+        vessel=json.loads(row["vessel"]),
+        limits=json.loads(row["limits"]),
+    )
+    # An alert's event may be all that was kept of it.
+    worst = _worst([trip.worst_level, *occurrences.counts])
+    return _lacking(replace(trip, worst_level=worst), missing)
+
+
+def _lacking(trip: Trip, more: list[Missing]) -> Trip:
+    """A trip that is not whole is never "ok"."""
+    found = [*filter(None, [trip.missing]), *more]
+    if not found:
+        return trip
+    kind = min((each.kind for each in found), key=("unknown", "time", "read_only").index)
+    missing = Missing(kind, sum(each.seconds for each in found), _worst(each.worst for each in found))
+    return replace(
+        trip, missing=missing, worst_level=_worst([trip.worst_level, missing.worst, Level.UNKNOWN])
+    )
+
+
+def _worst(levels: Iterable[Level]) -> Level:
+    return max(levels, key=lambda level: level.rank)
 
 
 def _extent(database: sqlite3.Connection, trip_id: int) -> tuple[int, int]:
@@ -173,14 +291,15 @@ def _stretches(
     """Step, start and end, oldest first: a coarser step fills in where the finer one has been deleted."""
     stretches = []
     for step_s in steps_s:
-        (oldest_s,) = database.execute(f"SELECT min(run_s) FROM readings_{step_s}").fetchone()
+        query = f"SELECT min(run_s) FROM readings_{step_s} WHERE run_s > ? AND run_s <= ?"
+        (oldest_s,) = database.execute(query, (start_s, end_s)).fetchone()
         if oldest_s is not None:
             stretches.append((step_s, start_s, end_s))
             end_s = min(end_s, oldest_s - 1)
     return stretches[::-1]
 
 
-def _points(database: sqlite3.Connection, start_s: int, end_s: int) -> list[sqlite3.Row]:
+def _points(database: sqlite3.Connection, start_s: int, end_s: int) -> list[Any]:
     steps_s = tuple(step_s for step_s in schema.STEPS_S if end_s - start_s <= step_s * MOST_ROWS_SCANNED)
     stretches = _stretches(database, start_s, end_s, steps_s or schema.STEPS_S[-1:])
     if not stretches:

@@ -4,25 +4,28 @@ import json
 import threading
 import time
 from collections.abc import Callable, Mapping
+from concurrent.futures import Future
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import Any, ParamSpec
+from typing import Any, ParamSpec, TypeVar
 
 from appliance.common import serialiser
 from appliance.common.reading import Level, Reading
 from appliance.limit.in_force import GmLimit, limits_in_force
 from appliance.monitor.monitor import Monitor, Step
 from appliance.settings import Settings
+from appliance.storage.logbook.backlog import BoatEntry, Entry, EventEntry, ReadingEntry, trimmed
 from appliance.storage.logbook.clip_store import CHECKPOINT_S, RestartPoint
-from appliance.storage.logbook.writer import LogbookWriter
+from appliance.storage.logbook.schema import LOAD
+from appliance.storage.logbook.writer import Job, LogbookWriter
 
 BUDGET_MB = 1000
 COMMIT_S = 5
 CLOSING_S = 5.0
-MOST_HELD_EVENTS = 10_000  # days of them, in a few megabytes
 
 P = ParamSpec("P")
+T = TypeVar("T")
 
 
 class Recorder:
@@ -41,7 +44,7 @@ class Recorder:
         self.trips_begun = 0
         self._wall_clock, self._source_kind = wall_clock, source_kind
         self._writer = LogbookWriter(data_dir, source_kind, budget_mb, may_open)
-        self._jobs: list[partial[None]] = []
+        self._jobs: list[Job] = []
         self._steps: list[Step] = []
         self._monitor: Monitor | None = None
         self._boat: tuple[Settings, GmLimit] | None = None
@@ -50,16 +53,14 @@ class Recorder:
         self._departures, self._berth = 0, "afloat"
         self._last_t_s: float | None = None
         self._unsent_s = self._since_checkpoint_s = 0
-        self._lost_s: int | None = None  # while the card is too far behind
-        self._steps_were_lost = self._is_urgent = False
+        self._is_behind = self._steps_were_lost = self._is_urgent = False
 
-        self._queue(self._writer.start_run, self._unix_s())
-        self._send()
+        self.note("restarted")  # the writer makes the very first a trip's start
 
     @property
     def problem(self) -> str | None:
-        if self._lost_s is not None:
-            return "Logbook: the card is too slow, and readings are being lost. Replace the card."
+        if self._is_behind:
+            return "Logbook: the card is too slow, and records are being lost. Replace the card."
         if self._writer.is_stalled:
             return "Logbook: the card does not answer. Replace the card."
         return self._writer.problem
@@ -75,7 +76,7 @@ class Recorder:
     def record(self, readings: list[Reading], monitor: Monitor) -> None:
         """Each turn, after the monitor was fed."""
         self._collect_steps(monitor)
-        self._log_trip_and_berth(monitor)
+        self._log_trip(monitor)
         for reading in readings:
             self._log(reading, monitor)
         if self._is_urgent or self._unsent_s >= COMMIT_S:
@@ -83,7 +84,7 @@ class Recorder:
 
     def catch_up(self, monitor: Monitor) -> None:
         """Before a note that names alerts: they, or the trip, may have begun since the last reading."""
-        self._log_trip_and_berth(monitor)
+        self._log_trip(monitor)
         self._log_alerts(monitor.reading(), monitor.superseded)
 
     def note(self, kind: str, /, **details: Any) -> None:
@@ -92,6 +93,10 @@ class Recorder:
 
     def forget_memory(self) -> None:
         self._queue(self._writer.forget_memory)
+
+    def while_closed(self, work: Callable[[], T]) -> Future[T]:
+        """From any thread. See `LogbookWriter.while_closed`."""
+        return self._writer.while_closed(work)
 
     def flush(self) -> None:
         """Wait until all that was handed over is on the card. Not for the measuring loop."""
@@ -108,10 +113,8 @@ class Recorder:
         else:
             self._steps += monitor.steps or ()
         monitor.steps = []
-        if (monitor.settings, monitor.gm_limit) != self._boat:
-            self._describe_boat(monitor.settings, monitor.gm_limit)
         is_continuous = not (is_new or self._steps_were_lost)
-        if self._lost_s is None and (not is_continuous or self._since_checkpoint_s >= CHECKPOINT_S):
+        if not self._is_behind and (not is_continuous or self._since_checkpoint_s >= CHECKPOINT_S):
             self._queue_steps()
             self._steps_were_lost, self._since_checkpoint_s = False, 0
             about = monitor.configuration | {
@@ -125,15 +128,19 @@ class Recorder:
 
     def _describe_boat(self, settings: Settings, gm_limit: GmLimit) -> None:
         self._boat, limits = (settings, gm_limit), limits_in_force(settings, gm_limit)
-        limits |= {"gm_source": gm_limit.source, "displacement_t": gm_limit.displacement_t}
-        self._queue(self._writer.describe_boat, settings.vessel.model_dump(), limits)
+        if gm_limit.is_known:
+            limits |= {"gm_source": gm_limit.source} | {name: getattr(gm_limit, name) for name in LOAD}
+        else:  # the trip keeps the one that it has
+            del limits["gm_warning_m"]
+        vessel = settings.vessel.model_dump(exclude_none=True)  # an earlier release refuses a new key
+        self._jobs.append(BoatEntry(self._unix_s(), vessel=vessel, limits=limits))
 
     def _log(self, reading: Reading, monitor: Monitor) -> None:
         after_s = 1 if self._last_t_s is None else max(round(reading.t_s - self._last_t_s), 1)
         self._last_t_s = reading.t_s
         self._unsent_s += after_s
         self._since_checkpoint_s += after_s
-        self._queue(self._writer.add_reading, self._unix_s(), reading, after_s)
+        self._jobs.append(ReadingEntry(self._unix_s(), after_s, reading.level, reading=reading))
         self._log_alerts(reading, monitor.superseded)
 
     def _log_alerts(self, reading: Reading, superseded: Mapping[str, str]) -> None:
@@ -158,21 +165,23 @@ class Recorder:
                 self._hidden[alert_id] = priority
                 self._event("alert_superseded", id=alert_id, priority=priority, by=superseded[alert_id])
 
-    def _log_trip_and_berth(self, monitor: Monitor) -> None:
+    def _log_trip(self, monitor: Monitor) -> None:
         if monitor.departures != self._departures:
             self._departures = monitor.departures
             self.trips_begun += 1
-            cause = monitor.trip_cause or "button"
-            self._queue(self._writer.start_trip, self._unix_s(), cause)
+            self._event("trip_started", cause=monitor.trip_cause or "button")
             self._alerts, self._hidden = {}, {}  # one that still stands belongs to the new trip too
-            self._berth, self._is_urgent = "afloat", True
+            self._berth, self._boat = "afloat", None
+        if (monitor.settings, monitor.gm_limit) != self._boat:  # only now: a load lapses in the new trip
+            self._describe_boat(monitor.settings, monitor.gm_limit)
         if monitor.berth != self._berth:
             self._berth = monitor.berth
             self._event(monitor.berth)
 
     def _event(self, kind: str, /, **details: Any) -> None:
+        level = Level(details["priority"]) if kind.startswith("alert_") else Level.OK
         text = json.dumps(details, default=str)
-        self._queue(self._writer.add_event, self._unix_s(), kind, text)
+        self._jobs.append(EventEntry(self._unix_s(), level=level, kind=kind, details=text))
         self._is_urgent = True
 
     def _queue(self, job: Callable[P, None], *arguments: P.args, **options: P.kwargs) -> None:
@@ -185,15 +194,12 @@ class Recorder:
 
     def _send(self) -> None:
         self._queue_steps()
-        if self._lost_s is not None:
-            self._queue(self._writer.count_lost, self._lost_s)
-        if self._writer.submit(self._jobs):
-            self._lost_s, self._jobs = None, []
+        self._is_behind = not self._writer.submit(self._jobs)
+        if self._is_behind:  # raw motion is too large to hold
+            self._jobs = [*trimmed([job for job in self._jobs if isinstance(job, Entry)])]
+            self._steps_were_lost = True
         else:
-            events = (self._writer.add_event, self._writer.start_trip, self._writer.start_run)
-            self._jobs = [job for job in self._jobs if job.func in events][-MOST_HELD_EVENTS:]
-            self._lost_s, self._steps_were_lost = (self._lost_s or 0) + self._unsent_s, True
-            self._boat = None  # in case the boat's description was among the lost
+            self._jobs = []
         self._unsent_s, self._is_urgent = 0, False
 
     def _unix_s(self) -> int:

@@ -1,6 +1,7 @@
 """The database's tables. `run_s` counts the seconds for which the box has run, over all its starts."""
 
 import json
+import os
 import sqlite3
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,9 @@ from appliance.common.reading import Alert, AlertState, Level, Reading, UnknownR
 FOLDER = "logbook"
 VERSION = 1
 STEPS_S = (1, 60, 1800)  # each reading is kept at every step; the finest are deleted first
+PEAK_MEMORY_S = 180  # a reading's peaks of heel look this far back, perhaps into the trip before
+# An empty file, as a full card still takes one: records wait in memory, and the worst is of this level.
+UNWRITTEN = "unwritten-"
 
 NUMBERS = (
     "heel_deg",
@@ -33,6 +37,12 @@ NUMBERS = (
     "d3dcg_b_m",
 )
 WORDS = ("heave_source", "stability", "level", "unknown_reason", "alerts")
+LOAD = ("added_t", "displacement_t", "sinkage_m")
+# A change of any of these is an event.
+FOLLOWED_LIMITS = (
+    *("gm_warning_m", "gm_source", "gm_alarm_m", "heel_warning_deg", "heel_alarm_deg"),
+    *("d3dcg_enabled", "d3dcg_warning", "d3dcg_alarm", *LOAD),
+)
 
 # Readings have no second index, so that a commit usually dirties a single page.
 _COLUMNS = ", ".join([*(f"{name} REAL" for name in NUMBERS), *(f"{name} TEXT" for name in WORDS)])
@@ -63,17 +73,18 @@ def database_path(data_dir: Path) -> Path:
     return data_dir / FOLDER / "logbook.sqlite"
 
 
+def unwritten_marks(database: Path) -> dict[Path, Level]:
+    marks = {database.with_name(f"{UNWRITTEN}{level}"): level for level in Level}
+    return {path: level for path, level in marks.items() if os.path.lexists(path)}
+
+
 def open_to_read(path: Path) -> sqlite3.Connection | None:
-    """None if nothing has been logged yet."""
+    """None if nothing has been logged yet. It needs no room on the card, and no right to write there."""
     if not path.exists():
         return None
     check_file(path)
-    database = sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)
-    try:
-        (found,) = database.execute("PRAGMA user_version").fetchone()
-    except sqlite3.Error:
-        database.close()
-        raise
+    database = _connect_somehow(path)
+    (found,) = database.execute("PRAGMA user_version").fetchone()
     if found == VERSION:
         database.row_factory = sqlite3.Row
         return database
@@ -81,6 +92,30 @@ def open_to_read(path: Path) -> sqlite3.Connection | None:
     if found:
         raise InputError(f"{path} was written by a newer Keelwatch, and is left alone. Upgrade Keelwatch.")
     return None
+
+
+def _connect_somehow(path: Path) -> sqlite3.Connection:
+    """SQLite shares an index of the journal through a file, which even a reader must be able to make."""
+    for options in ("", "&readonly_shm=1"):  # the second is for a full card, where that file is empty
+        try:
+            return _connect(path, options)
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY:
+                raise
+    # Then no box is writing it, and locks are needless. `immutable` would pass over the journal's rows.
+    if path.resolve().with_name(f"{path.name}-wal").exists():
+        return _connect(path, "&vfs=unix-none", "PRAGMA locking_mode = EXCLUSIVE;")
+    return _connect(path, "&immutable=1")
+
+
+def _connect(path: Path, options: str, first: str = "") -> sqlite3.Connection:
+    database = sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro{options}", uri=True)
+    try:
+        database.executescript(f"{first} PRAGMA user_version;")
+    except sqlite3.Error:
+        database.close()
+        raise
+    return database
 
 
 def empty_database() -> sqlite3.Connection:
@@ -91,7 +126,7 @@ def empty_database() -> sqlite3.Connection:
 
 def last_run_s(database: sqlite3.Connection) -> int:
     ends = [f"SELECT max(run_s) AS s FROM readings_{step_s}" for step_s in STEPS_S]
-    ends.append("SELECT max(start_s) FROM trips")
+    ends += ["SELECT max(start_s) FROM trips", "SELECT max(run_s) FROM events"]
     (end_s,) = database.execute(f"SELECT coalesce(max(s), 0) FROM ({' UNION ALL '.join(ends)})").fetchone()
     return int(end_s)
 

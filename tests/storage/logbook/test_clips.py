@@ -185,7 +185,7 @@ def test_a_clip_of_format_1_still_replays(shared, name):
 
 def test_the_clip_store_stays_in_its_budget_and_warnings_give_way_first_and_never_silently(tmp_path):
     told, noise = [], np.random.default_rng(0)
-    store = ClipStore(tmp_path, 100_000, 200_000, lambda kind, file: told.append((kind, file)))
+    store = ClipStore(tmp_path, 100_000, 200_000, lambda kind, file, _: told.append((kind, file)))
     for minute in range(900):
         if minute % 3 == 0:
             store.add_restart_point(RestartPoint({}, noise.bytes(10_000), is_continuous=True), 60 * minute)

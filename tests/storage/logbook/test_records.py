@@ -12,7 +12,7 @@ from appliance.common.reading import Level, Reading
 from appliance.screen.app import add_error_handlers
 from appliance.screen.logbook_routes import blueprint
 from appliance.screen.system.files import FileTransfers
-from appliance.storage.logbook import schema
+from appliance.storage.logbook import backlog, schema
 from appliance.storage.logbook.database import Database
 from appliance.storage.logbook.reader import LogbookReader
 from tests.support.logbook import NEW_YEAR_2026, RecorderRun
@@ -136,6 +136,7 @@ def test_a_stalled_card_holds_nothing_up_and_its_loss_is_logged(tmp_path, monkey
     stalled, freed, commit = threading.Event(), threading.Event(), Database.commit
     with RecorderRun(tmp_path) as box:
         box.read(5)
+        monkeypatch.setattr(backlog, "MOST_HELD", 50)
         monkeypatch.setattr(
             Database, "commit", lambda *args: stalled.set() or (freed.wait(20) and commit(*args))
         )
