@@ -2,11 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 from appliance.calibration.known_boat import KnownBoat, usual_roll_coefficient
+from appliance.calibration.lifting import FURTHEST_BEAMS
 from appliance.calibration.stored import TYPED_DISPLACEMENT_ERROR, Calibration, RollTest
 from appliance.common.errors import InputError
 from appliance.settings import Settings, Vessel
+from appliance.settings.ranges import LIKELY_LENGTH_M, Range, Span, shares
 from appliance.stability.gm import gm_from_period
 from appliance.stability.hull.typical import typical_displacement_t
 
@@ -16,6 +19,14 @@ SIDE_DECK_BEAMS = 0.4  # as far from her centre line as a person can stand
 PERSON_KG = 80.0
 # KM = KB + BM, with KB as a share of her draft, and BM of beam²/draft. A box has 0.5 and 0.083.
 LEAST_KM_SHARES, MOST_KM_SHARES = (0.5, 0.07), (1.0, 0.2)
+FURTHEST_MOVE_BEAMS = 1.5  # allows for a derrick
+# Our own choices. GM goes as beam², so feet taken for metres make it 10.8 times too large, or too small.
+LIKELY_GM_M = (0.15, 2.5)
+MOST_GM_BEAMS = 2.0  # over a catamaran's
+MOST_GM_OF_A_SHIP_M = 4.0  # a fishing vessel too long to be a catamaran
+TEST_FIGURES = frozenset(
+    {"weight_kg", "distance_m", "block_reach_m", "block_height_m", "displacement_t", "km_m", "gm_m"}
+)
 
 
 @dataclass(frozen=True)
@@ -83,11 +94,44 @@ def doubt_of_gm(test: RollTest, vessel: Vessel) -> DoubtedGm | None:
     return None if low_m <= test.gm_m <= high_m else DoubtedGm(test.gm_m, low_m, high_m)
 
 
-def doubt_of_km(km_m: float, vessel: Vessel) -> str | None:
+def gm_range(vessel: Vessel) -> Range:
+    is_ship = vessel.length_m > LIKELY_LENGTH_M[1]
+    most_m = MOST_GM_OF_A_SHIP_M if is_ship else MOST_GM_BEAMS * vessel.beam_m
+    return Range((0, most_m), LIKELY_GM_M).within(0, most_m)
+
+
+def doubt_of_sizes(gm_m: float, vessel: Vessel) -> Literal["unlikely", "impossible"] | None:
+    """Her roll period is measured, so a GM from it that fishing boats do not have points to her sizes."""
+    expected = gm_range(vessel)
+    return None if expected.expects(gm_m) else "unlikely" if expected.allows(gm_m) else "impossible"
+
+
+def ranges_for_tests(settings: Settings, calibration: Calibration) -> dict[str, Range]:
+    """Of each of TEST_FIGURES."""
+    vessel, beam = settings.vessel, "vessel.beam_m"
+    usual_t, wanted_kg = typical_displacement_t(vessel)[0], suggested_weight(settings, calibration).weight_kg
+    km_m = _likely_km_m(vessel)
+    return {
+        "weight_kg": shares(wanted_kg, (1 / 50, 50), (1 / 4, 4)),
+        "distance_m": shares(vessel.beam_m, (0.02, FURTHEST_MOVE_BEAMS), (0.15, 0.55), beam),
+        "block_reach_m": shares(vessel.beam_m, (0.02, FURTHEST_BEAMS), (0.2, 1.5), beam),
+        "block_height_m": shares(vessel.beam_m, (0, FURTHEST_BEAMS), (0.1, 2), beam),
+        "displacement_t": shares(usual_t, (1 / 20, 5), (1 / 2, 2)),
+        "km_m": Range(km_m, km_m),
+        "gm_m": gm_range(vessel).within(0.01, math.inf),
+    }
+
+
+def _likely_km_m(vessel: Vessel) -> Span:
     low_m, high_m = (
         kb * vessel.draft_m + bm * vessel.beam_m**2 / vessel.hull_draft_m
         for kb, bm in (LEAST_KM_SHARES, MOST_KM_SHARES)
     )
+    return low_m, high_m
+
+
+def doubt_of_km(km_m: float, vessel: Vessel) -> str | None:
+    low_m, high_m = _likely_km_m(vessel)
     if low_m <= km_m <= high_m:
         return None
     return (

@@ -73,7 +73,7 @@ def block_at(vessel: Vessel, reach_m: float | None, height_m: float | None) -> B
 
 
 def safe_heel_deg(vessel: Vessel) -> float:
-    freeboard_m = vessel.freeboard_m
+    freeboard_m = vessel.believed.freeboard_m
     if freeboard_m is None:
         return MOST_HEEL_DEG
     spare_m = max(freeboard_m - LEAST_FREEBOARD_M, 0)

@@ -22,6 +22,7 @@ def blueprint(loop: LoopClient) -> Blueprint:
     @routes.post(
         "/<any(harbour, moor, displacement, load, settings, task, pin, 'check-pin', 'test-outputs'):name>"
     )
+    @routes.post("/<any(setup, figures):name>")
     def act(name: str) -> Response:
         arguments = json_body()
         if name in ("harbour", "moor", "displacement", "load", "test-outputs"):

@@ -26,6 +26,7 @@ from appliance.service.commands.calibration import TaskRunner
 from appliance.service.commands.harbour import Harbour
 from appliance.service.commands.pin import PinLock
 from appliance.service.commands.settings import SettingsCommands
+from appliance.service.commands.setup import SetupCommands
 from appliance.service.commands.stability import StabilityCommands
 from appliance.service.commands.system import SystemCommands
 from appliance.service.watch_sync import WatchSync
@@ -88,6 +89,7 @@ class Coordinator:
         self._lock = PinLock(folder.path, clock, self.note, folder.has_pin)
         self._tasks = TaskRunner(folder, self._lock, worker, clock, self.note)
         settings = SettingsCommands(folder, self._lock, self.note)
+        self._setup = SetupCommands(folder, self._lock)
         system = SystemCommands(folder, worker, self.monitor.reading, self.note)
         self.commands: Commands = {
             "depart": self._depart,
@@ -99,6 +101,8 @@ class Coordinator:
             "show_stability": lambda: stability.show(self.monitor.reading()),
             "show_settings": settings.show,
             "settings": partial(worker.submit, settings.change),
+            "setup": partial(worker.submit, self._setup.keep),
+            "figures": partial(worker.submit, self._setup.check),
             "pin": partial(worker.submit, self._lock.change),
             "check_pin": partial(worker.submit, self._lock.check),
             "task": self._tasks.ask,
@@ -150,6 +154,7 @@ class Coordinator:
                 "sides_unchecked": self._folder.sides_unchecked,
                 "roll_tested": bool(known.calibration.roll_tests),
             },
+            "setup_steps": self._setup.status(bool(self._keeper.book and not self._keeper.book.is_estimate)),
             "pin_set": self._lock.is_set,
             "harbour": vars(self._harbour.state) | {"marks": list(map(vars, self._harbour.state.marks))},
             "task": self._tasks.status,

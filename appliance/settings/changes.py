@@ -1,5 +1,7 @@
 """Which settings the screen may change, within what bounds, and why a change is refused."""
 
+import math
+from collections.abc import Mapping
 from typing import Any
 
 from pydantic import ValidationError
@@ -16,6 +18,7 @@ from appliance.settings.model import (
     SignalK,
     Vessel,
 )
+from appliance.settings.ranges import Range, ranges_beside, refuse_slip
 
 # Pins and the bus are left to the file: a slip there would silence the horn or lose the sensor.
 FIELDS = {
@@ -51,6 +54,15 @@ def screen_bounds() -> dict[str, dict[str, float]]:
     return bounds
 
 
+def screen_ranges(figures: Mapping[str, Any]) -> dict[str, Range]:
+    """For each figure that has any: its own bounds, narrowed by the other `figures`."""
+    bounds = {name: (each.get("min", 0), each.get("max", math.inf)) for name, each in screen_bounds().items()}
+    own = {name: Range(span, span) for name, span in bounds.items()}
+    return own | {
+        name: each.within(*bounds.get(name, each.possible)) for name, each in ranges_beside(figures)
+    }
+
+
 def by_dotted_name(settings: Settings) -> dict[str, Any]:
     return {f"{name}.{key}": value for name, section in settings for key, value in section}
 
@@ -69,6 +81,9 @@ def with_changes(document: Message, changes: dict[str, Any]) -> Settings:
     for name, least in LEAST_ON_SCREEN.items():
         if name in changes and by_dotted_name(settings)[name] < least:
             raise RefusedError(f"{name} should be at least {least:g}.", "out_of_range", field=name)
+    if {"vessel.freeboard_m", "vessel.beam_m"} & set(changes) and settings.vessel.freeboard_m:
+        figures, name = by_dotted_name(settings), "vessel.freeboard_m"  # the file itself allows more
+        refuse_slip(name, figures[name], screen_ranges(figures)[name], figures, ask=False)
     if "vessel.name" in changes and any(
         letter < " " or letter == NOT_A_LETTER for letter in settings.vessel.name
     ):

@@ -18,6 +18,31 @@ _HEADER_PINS = range(2, 28)
 _I2C_1_PINS = (2, 3)
 HIGHEST_GM_LIMIT_M = 3
 PLAUSIBLE_COEFFICIENTS = LEAST_F, MOST_F = (0.4, 1.4)  # f, in GM = (f·B / T)²
+# Our own choices. Working boats have 0.1 to 0.3 beams of freeboard, and a canoe may be as high as wide.
+MOST_FREEBOARD_BEAMS, HIGHEST_CANOE_M = 0.6, 1.2
+LOW_FREEBOARD_BEAMS = 0.1
+ORDERED_LIMITS = (  # (the lower, the higher)
+    ("heel_warning_deg", "heel_alarm_deg"),
+    ("held_heel_warning_deg", "held_heel_alarm_deg"),
+    ("trim_warning_deg", "trim_alarm_deg"),
+    ("tilt_warning_deg", "tilt_alarm_deg"),
+    ("list_caution_deg", "list_warning_deg"),
+    ("gm_alarm_m", "gm_warning_m"),
+    ("d3dcg_alarm", "d3dcg_warning"),
+)
+
+
+def most_freeboard_m(beam_m: float) -> float:
+    return min(beam_m, max(MOST_FREEBOARD_BEAMS * beam_m, HIGHEST_CANOE_M))
+
+
+def sensor_bounds_m(length_m: float, beam_m: float, draft_m: float) -> dict[str, tuple[float, float]]:
+    """A tenth is added for overhangs and a rough idea of amidships; a mast may be as tall as she is long."""
+    return {
+        "forward_m": (-0.55 * length_m, 0.55 * length_m),
+        "port_m": (-0.55 * beam_m, 0.55 * beam_m),
+        "above_waterline_m": (-draft_m, length_m),
+    }
 
 
 def _check_pin(pin: Any) -> Any:
@@ -80,6 +105,13 @@ class Vessel(Section):
                 raise ValueError(f"{name} = {height_m:g} is too high for beam_m = {self.beam_m:g}")
         return self
 
+    @property
+    def believed(self) -> Self:
+        """For her limit. Stored files may hold a freeboard that cannot be; a low one then stands in."""
+        if self.freeboard_m is None or self.freeboard_m <= most_freeboard_m(self.beam_m):
+            return self
+        return self.model_copy(update={"freeboard_m": round(LOW_FREEBOARD_BEAMS * self.beam_m, 3)})
+
 
 class Sensor(Section):
     """Where the box is, from amidships on the waterline, and where its chip is on the bus."""
@@ -121,15 +153,7 @@ class Limits(Section):
 
     @model_validator(mode="after")
     def _warnings_come_before_alarms(self) -> Self:
-        for lower, higher in (
-            ("heel_warning_deg", "heel_alarm_deg"),
-            ("held_heel_warning_deg", "held_heel_alarm_deg"),
-            ("trim_warning_deg", "trim_alarm_deg"),
-            ("tilt_warning_deg", "tilt_alarm_deg"),
-            ("list_caution_deg", "list_warning_deg"),
-            ("gm_alarm_m", "gm_warning_m"),
-            ("d3dcg_alarm", "d3dcg_warning"),
-        ):
+        for lower, higher in ORDERED_LIMITS:
             if getattr(self, lower) >= getattr(self, higher):
                 raise ValueError(
                     f"{lower} = {getattr(self, lower):g} must be less than {higher} = "
@@ -240,13 +264,8 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _sensor_is_aboard(self) -> Self:
-        # A tenth is added for overhangs and a rough idea of amidships; a mast may be as tall as she is long.
-        length_m, beam_m = self.vessel.length_m, self.vessel.beam_m
-        for key, low_m, high_m in (
-            ("forward_m", -0.55 * length_m, 0.55 * length_m),
-            ("port_m", -0.55 * beam_m, 0.55 * beam_m),
-            ("above_waterline_m", -self.vessel.draft_m, length_m),
-        ):
+        bounds_m = sensor_bounds_m(self.vessel.length_m, self.vessel.beam_m, self.vessel.draft_m)
+        for key, (low_m, high_m) in bounds_m.items():
             place_m = getattr(self.sensor, key)
             if place_m is not None and not low_m <= place_m <= high_m:
                 raise ValueError(

@@ -11,7 +11,7 @@ from appliance.calibration import Calibration, update_calibration
 from appliance.common.errors import InputError
 from appliance.common.files import remove_drafts, write_atomically
 from appliance.common.messages import RefusedError
-from appliance.settings import ASSUMED_BOAT, Display, Settings, vessel_file
+from appliance.settings import ASSUMED_BOAT, Display, Settings, progress, vessel_file
 from appliance.storage import good_copies
 from appliance.storage.good_copies import CALIBRATION, VESSEL, Damage
 from appliance.storage.wiring import SpareWiring, Wiring
@@ -77,8 +77,9 @@ class Folder:
         # With the calibration, the mounting is lost too, and the box must not be taken as aligned.
         unlevelled = self.trouble.is_lost(CALIBRATION.name) or os.path.lexists(path / UNLEVELLED_MARK)
         wiring = spare.found() if spare and settings is None else None
+        self.progress = progress.ProgressFile(path, has_vessel=settings is not None)
         self.known = FolderContents(
-            settings, calibration, settings is None or unlevelled, spare_wiring=wiring
+            settings, calibration, settings is None or unlevelled, self.progress.now.display, wiring
         )
         self.has_pin = os.path.lexists(path / PIN_FILE)
         self.sides_unchecked = os.path.lexists(path / UNCHECKED_MARK)
@@ -98,6 +99,7 @@ class Folder:
                     CALIBRATION.name,
                     PIN_FILE,
                     LIGHT_FILE,
+                    progress.FILE_NAME,
                     UNLEVELLED_MARK,
                     UNCHECKED_MARK,
                 ):
@@ -133,6 +135,8 @@ class Folder:
         self.sides_unchecked = os.path.lexists(self.path / UNCHECKED_MARK)
         self.trouble = replace(self.trouble, damage={})
         unlevelled = os.path.lexists(self.path / UNLEVELLED_MARK)
+        if self.known.settings is None or self.progress.now.begun:  # only what is undone is left to do
+            self.progress.update(begun=True, passed=progress.STEPS)
         self._keep_wiring(settings)  # first: once `known` changes, the box may restart to take up new pins
         self.known = FolderContents(settings, calibration, unlevelled, restores=self.known.restores + 1)
 

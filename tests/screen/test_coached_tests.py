@@ -27,9 +27,8 @@ def test_a_guess_is_questioned_and_crew_do_for_a_weight(page, tmp_path):
         skipper.enter("Distance moved", "1.8")
         skipper.enter("Block: how far out", "2.5")
         skipper.enter("KM (not KG)", "1.3")
-        skipper.tap("Start")
-        skipper.checks("Is it KG or GM?")
-        skipper.enter("KM (not KG)", "2")
+        skipper.checks("KM (not KG) cannot be 1.3 m")
+        skipper.answer("KM (not KG)", "2")
         skipper.tap("Start")
         for done in range(5):
             skipper.sees(f"{done} of 5 measured")

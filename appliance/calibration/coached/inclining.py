@@ -8,7 +8,12 @@ from pydantic import Field
 
 from appliance.calibration import inclining
 from appliance.calibration.coached.task import BoatSoFar, Task, last, not_ready, set_up_boat
-from appliance.calibration.expected import displacement_for_test, doubt_of_km, suggested_weight
+from appliance.calibration.expected import (
+    FURTHEST_MOVE_BEAMS,
+    displacement_for_test,
+    doubt_of_km,
+    suggested_weight,
+)
 from appliance.calibration.known_boat import KnownBoat
 from appliance.calibration.lifting import block_at, her_heaviest_lift
 from appliance.calibration.mounting import heel_deg_of
@@ -24,7 +29,6 @@ Positive = Annotated[float, Field(gt=0)]
 WINDOW_ROLLS = inclining.SMOOTHING_ROLLS + inclining.STEADY_ROLLS + 1
 LIVE_HEEL_S = 4.0
 LEAST_CHANGE_DEG = 0.3  # until she has moved this far, the weight is still where it was
-FURTHEST_BEAMS = 1.5  # allows for a derrick
 RESULT_FIELDS = {"gm_m", "gm_error_m", "kg_m", "displacement_t", "displacement_estimated"}
 
 
@@ -65,7 +69,7 @@ class IncliningTask(Task):
     def move(self, position_m: float) -> None:
         if self._going_to_m is not None:
             raise not_ready()
-        if abs(position_m) > FURTHEST_BEAMS * self._boat.beam_m:
+        if abs(position_m) > FURTHEST_MOVE_BEAMS * self._boat.beam_m:
             raise RefusedError("That place is far outside her beam.", "out_of_range", field="position_m")
         self._going_to_m, self._samples = position_m, None
         self._show()

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from appliance.calibration.coached.task import BoatSoFar, Task, not_ready, set_up_boat
 from appliance.calibration.decays import LEAST_ROLL_DEG, Run, find_runs
-from appliance.calibration.expected import doubt_of_gm
+from appliance.calibration.expected import doubt_of_gm, doubt_of_sizes
 from appliance.calibration.refusal import Reason, Refusal
 from appliance.calibration.results import (
     believed_gm_m,
@@ -122,16 +122,27 @@ class RollTask(Task):
             self._take(typed)
 
     @checked
-    def answer(self, keep_gm: bool) -> None:
-        if self._doubted is None:
+    def answer(self, keep_gm: bool | None = None, keep_sizes: bool = False) -> None:
+        if keep_sizes and self.result and self.result["sizes"] == "unlikely":
+            self.result = self.result | {"sizes": None}
+        elif keep_gm is not None and self._doubted:
+            self._take(self._doubted if keep_gm else self._test)
+            self._doubted = None
+        else:
             raise not_ready()
-        self._take(self._doubted if keep_gm else self._test)
-        self._doubted = None
 
     def _take(self, test: RollTest, **question: float) -> None:
         band = believed_gm_m(test, self._settings, self.known.calibration)
         believed = {"believed_gm_m": band.value, "gm_low_m": band.low, "gm_high_m": band.high}
-        self._test, self.result = test, test.model_dump(include=RESULT_FIELDS) | believed | question
+        sizes = {"sizes": doubt_of_sizes(band.value, self._settings.vessel)}
+        self._test, self.result = test, test.model_dump(include=RESULT_FIELDS) | believed | sizes | question
+
+    def rework(self, known: BoatSoFar) -> None:
+        """Her sizes have been corrected, and the crew need not rock her again."""
+        self.known, self._settings, self._doubted = known, set_up_boat(known), None
+        self.finish()
 
     def saved_into(self, calibration: Calibration) -> Calibration:
+        if self.result and self.result["sizes"] == "impossible":
+            raise Refusal(Reason.IMPLAUSIBLE, "No fishing boat has that GM. Check her sizes and their unit.")
         return with_roll_test(calibration, self._test, self._free)

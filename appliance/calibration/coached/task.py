@@ -60,6 +60,9 @@ class Task:
     def answer(self, *args: Any, **arguments: Any) -> None:
         raise InputError("This test has asked nothing.")
 
+    def rework(self, known: BoatSoFar) -> None:
+        raise InputError("Only a roll test can be worked out again.")
+
     def saved_into(self, calibration: Calibration) -> Calibration:
         raise NotImplementedError
 

@@ -102,7 +102,7 @@ class TaskRunner:
     @checked
     def command(
         self,
-        action: Literal["start", "move", "finish", "answer", "save", "cancel", "suggest"],
+        action: Literal["start", "move", "finish", "answer", "rework", "save", "cancel", "suggest"],
         pin: Any = None,
         **arguments: Any,
     ) -> None:
@@ -116,11 +116,13 @@ class TaskRunner:
             self._suggest()
         elif task is None:
             raise RefusedError("No test is running.", "no_task")
-        elif not self._is_in("done" if action in ("answer", "save") else "running"):
+        elif not self._is_in("done" if action in ("answer", "rework", "save") else "running"):
             raise not_ready()
         elif action == "save":
             self._save(task)
         else:
+            if action == "rework":
+                arguments = {"known": self._folder.known}
             try:
                 getattr(task, action)(**arguments)
                 self._show(task)

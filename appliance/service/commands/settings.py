@@ -7,7 +7,7 @@ from appliance.common.commands import Note, checked
 from appliance.common.errors import InputError
 from appliance.common.messages import Message, RefusedError
 from appliance.service.commands.pin import PinLock
-from appliance.settings.changes import FIELDS, by_dotted_name, screen_bounds, with_changes
+from appliance.settings.changes import FIELDS, by_dotted_name, with_changes
 from appliance.storage.folder import Folder
 from appliance.storage.good_copies import VESSEL
 
@@ -19,7 +19,10 @@ class SettingsCommands:
     def show(self) -> Message:
         known = self._folder.known
         values = known.in_force.model_dump(exclude={"outputs"})
-        return {"values": values if known.settings else values | {"vessel": None}, "bounds": screen_bounds()}
+        return {
+            "values": values if known.settings else values | {"vessel": None},
+            "typed": self._folder.progress.now.figures,
+        }
 
     @checked
     def change(self, changes: dict[str, Any], pin: str | None = None) -> None:
@@ -46,6 +49,7 @@ class SettingsCommands:
         if is_first:
             was = {name: None if name.startswith("vessel.") else value for name, value in was.items()}
         if is_first and only_display:
+            self._folder.progress.update(begun=True, display=after.display)
             self._folder.known = replace(known, early_display=after.display)
         else:
             to_write = {} if on_card else after.model_dump(exclude_defaults=True)

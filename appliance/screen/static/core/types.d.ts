@@ -85,6 +85,7 @@ interface Status {
   };
   display: { language: string; units: "metres" | "feet" };
   setup: { needed: boolean; levelled: boolean; sides_unchecked: boolean; roll_tested: boolean };
+  setup_steps: { undone: string[]; resume: string | null };
   pin_set: boolean;
   harbour: { started: boolean; start_gm_m: number | null; marks: { gm_m: number; t_s: number | null }[] };
   booklet: {

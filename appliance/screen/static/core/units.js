@@ -2,7 +2,7 @@
 import { subscribe } from "./live.js";
 import { number, text } from "./text.js";
 
-const METRES_PER_FOOT = 0.3048;
+export const METRES_PER_FOOT = 0.3048;
 
 let inFeet = false;
 subscribe(({ status }) => (inFeet = status?.display?.units === "feet"));

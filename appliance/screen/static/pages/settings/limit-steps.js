@@ -2,6 +2,7 @@
 import { text } from "../../core/text.js";
 import { choice, describe, numberField, valueAt } from "../setup/fields.js";
 import { currentStatus } from "../setup/flow.js";
+import { reviewed } from "../setup/slips.js";
 
 const D3DCG_SWITCH = "limits.d3dcg_enabled";
 const GROUPS = {
@@ -28,13 +29,12 @@ export const limitSteps = Object.entries(GROUPS).map(([id, names]) => ({
   start: async function draw(view) {
     const settings = await view.settings();
     if (!settings) return;
-    const { values, bounds } = settings;
+    const { values } = settings;
     const controls = names
       .map((name) => `limits.${name}`)
       .map((key) =>
         numberField(key, valueAt(values, key), {
-          ...bounds[key],
-          onValue: (value) => view.attempt("/page/settings", { changes: { [key]: value } }),
+          onValue: reviewed(key, view.shared.pin, (value) => view.attempt("/page/settings", { changes: { [key]: value } })),
           onDone: () => draw(view),
         }),
       );

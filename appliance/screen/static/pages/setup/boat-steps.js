@@ -3,25 +3,30 @@ import { html } from "../../core/dom.js";
 import { message, text } from "../../core/text.js";
 import { askText } from "../../widgets/keyboard.js";
 import { DRAWINGS, formDrawing } from "./drawings.js";
-import { askField, choice, draftField, inFeet, keepIn, valueAt, valueButton } from "./fields.js";
-import { recall, remember } from "./memory.js";
+import { askField, choice, inFeet, numberField, valueAt, valueButton } from "./fields.js";
+import { currentStatus } from "./flow.js";
+import { FREEBOARD, agreesToNoFreeboard } from "./freeboard.js";
+import { review, reviewed } from "./slips.js";
 
 const NAME = "vessel.name";
 const NAME_LENGTH = 60; // as in the vessel file
 const SIZES = ["vessel.length_m", "vessel.beam_m", "vessel.draft_m"];
-const FREEBOARD = "vessel.freeboard_m";
 const MEASURES = [...SIZES, FREEBOARD];
 const DETAILS = ["vessel.sheer_m", "vessel.downflooding_deg", "vessel.roll_coefficient"];
 const FORM = "vessel.hull_form";
 const FORMS = ["round", "chine", "flat"]; // the first is the default
 const DECKED = "vessel.decked";
-const LEAST_M = 0.01; // for a size that need only be above 0
 // The keypad has no minus: [the positive direction, the negative one].
 const DIRECTIONS = {
   "sensor.forward_m": ["forward", "aft"],
   "sensor.port_m": ["port", "starboard"],
   "sensor.above_waterline_m": ["above", "below"],
 };
+const PLACES = Object.keys(DIRECTIONS);
+const FIGURES = [...MEASURES, ...DETAILS, ...PLACES]; // each is judged by those before it
+export const LENGTHS = FIGURES.filter((key) => key.endsWith("_m"));
+
+const valuesOf = (values, keys) => Object.fromEntries(keys.map((key) => [key, valueAt(values, key)]));
 
 async function save(view, changes) {
   if (!(await view.send("/page/settings", { changes }))) view.next();
@@ -32,34 +37,63 @@ export const boatStep = {
   async start(view) {
     const settings = await view.settings();
     if (!settings) return;
-    const { values, bounds } = settings;
-    const isNew = !values.vessel && !recall().boat;
-    const saved = Object.fromEntries([NAME, ...MEASURES, ...DETAILS, FORM, DECKED].map((key) => [key, valueAt(values, key)]));
-    const draft = values.vessel ? saved : { ...saved, ...recall().boat };
-    const options = (key) => ({ min: LEAST_M, ...bounds[key], optional: !SIZES.includes(key), drawing: DRAWINGS[key] });
-    const keep = () => values.vessel || remember({ boat: draft });
+    const { values, typed } = settings;
+    const { pin } = view.shared;
+    const isNew = !values.vessel;
+    const keys = [NAME, ...MEASURES, ...DETAILS, FORM, DECKED];
+    const draft = isNew ? Object.fromEntries(keys.map((key) => [key, typed[key] ?? null])) : valuesOf(values, keys);
+    const settled = new Set(isNew ? [] : FIGURES);
+
+    // Until she is saved, the box keeps each answer through a power cut.
+    function keep(change) {
+      Object.assign(draft, change);
+      return isNew ? view.attempt("/page/setup", { figures: change }) : null;
+    }
+    function take(key, value) {
+      if (SIZES.includes(key)) for (const later of FIGURES.slice(FIGURES.indexOf(key))) settled.delete(later);
+      settled.add(key);
+      return keep({ [key]: value });
+    }
+    const options = (key) => ({
+      optional: !SIZES.includes(key),
+      drawing: DRAWINGS[key],
+      onValue: reviewed(key, pin, (value) => take(key, value), draft),
+    });
     const pick = (label, chosen, change, redraw) =>
       choice(label, chosen, () => {
-        Object.assign(draft, change);
+        keep(change);
         redraw();
       });
 
     async function askName() {
       const name = await askText({ title: text("setup.boat.ask_name"), value: draft[NAME] ?? "", maxLength: NAME_LENGTH });
-      draft[NAME] = name ?? draft[NAME];
+      if (name !== null) keep({ [NAME]: name });
       draw();
       return name !== null;
     }
+    async function askMeasure(key) {
+      const isGiven = await askField(key, null, { ...options(key), optional: false });
+      draw();
+      return isGiven;
+    }
     // Each answer opens the next question, until Cancel. All are shown together before they are saved.
     async function askInTurn() {
-      if (!(await askName())) return;
-      for (const key of MEASURES) {
-        if (!(await askField(key, null, { ...options(key), onValue: keepIn(draft, key) }))) return;
-        draw();
+      for (const key of [NAME, ...MEASURES].filter((each) => !draft[each])) {
+        if (!(await (key === NAME ? askName() : askMeasure(key)))) return;
       }
     }
+    // A size that was changed may no longer suit the figures that follow it.
+    async function send() {
+      const figures = { ...draft, ...valuesOf(values, PLACES) };
+      const wrong = await review(FIGURES, figures, pin, settled);
+      for (const key of keys) draft[key] = figures[key];
+      draw();
+      if (wrong) return view.complain(wrong);
+      const hasBooklet = currentStatus().booklet?.estimate === false;
+      if (!draft[FREEBOARD] && !hasBooklet && !(await agreesToNoFreeboard())) return askMeasure(FREEBOARD);
+      await save(view, { ...figures, [DECKED]: draft[DECKED] === false ? false : null });
+    }
     function draw() {
-      keep();
       const name = valueButton(NAME, draft[NAME] ?? text("setup.tap"), askName);
       name.classList.toggle("empty", !draft[NAME]);
       const isOpen = draft[DECKED] === false;
@@ -74,16 +108,15 @@ export const boatStep = {
         drawing: DRAWINGS[FREEBOARD](),
         controls: [
           name,
-          ...MEASURES.map((key) => draftField(draft, key, { ...options(key), onDone: draw })),
+          ...MEASURES.map((key) => numberField(key, draft[key], { ...options(key), onDone: draw })),
           html("div", { class: "button-row" }, ...decks),
         ],
         layout: "two-columns",
         aside: ["setup.hull.title", drawHull],
-        forward: ["setup.save", complete && (() => save(view, { ...draft, [DECKED]: isOpen ? false : null }))],
+        forward: ["setup.save", complete && send],
       });
     }
     function drawHull() {
-      keep();
       const forms = FORMS.map((form) => {
         const label = html("span", {}, formDrawing(form), html("small", {}, text(`setup.hull.${form}`)));
         return pick(label, form === (draft[FORM] ?? FORMS[0]), { [FORM]: form }, drawHull);
@@ -93,7 +126,7 @@ export const boatStep = {
         drawing: DRAWINGS["vessel.sheer_m"](),
         controls: [
           html("div", { class: "button-row whole-row" }, ...forms),
-          ...DETAILS.map((key) => draftField(draft, key, { ...options(key), onDone: drawHull })),
+          ...DETAILS.map((key) => numberField(key, draft[key], { ...options(key), onDone: drawHull })),
         ],
         layout: "two-columns",
         back: draw,
@@ -110,34 +143,40 @@ export const placeStep = {
   async start(view) {
     const settings = await view.settings();
     if (!settings) return;
-    const keys = Object.keys(DIRECTIONS);
-    const saved = (key) => valueAt(settings.values, key);
-    const distances = Object.fromEntries(keys.map((key) => [key, saved(key) && Math.abs(saved(key))]));
-    const signs = Object.fromEntries(keys.map((key) => [key, saved(key) < 0 ? -1 : 1]));
-    const place = (key) => distances[key] && signs[key] * distances[key];
+    const { pin } = view.shared;
+    const saved = valuesOf(settings.values, PLACES);
+    const places = { ...saved };
+    const signs = Object.fromEntries(PLACES.map((key) => [key, saved[key] < 0 ? -1 : 1]));
 
     function row(key) {
-      const limits = { min: 0, max: settings.values.vessel.length_m, optional: true };
       const directions = DIRECTIONS[key].map((name, index) => {
         const sign = index ? -1 : 1;
         return choice(text(`setup.direction.${name}`), signs[key] === sign, () => {
           signs[key] = sign;
+          places[key] &&= sign * Math.abs(places[key]);
           draw();
         });
       });
-      const field = draftField(distances, key, { ...limits, drawing: DRAWINGS[key], onDone: draw });
+      const take = reviewed(key, pin, (value) => {
+        places[key] = value;
+      });
+      const onValue = (distance) => take(distance && signs[key] * distance);
+      const field = numberField(key, places[key] && Math.abs(places[key]), { optional: true, drawing: DRAWINGS[key], onValue, onDone: draw });
       return html("div", { class: "button-row" }, field, ...directions);
     }
-    function send() {
-      view.shared.moved ||= keys.some((key) => saved(key) !== null && place(key) !== saved(key));
-      save(view, Object.fromEntries(keys.map((key) => [key, place(key)])));
+    async function send() {
+      const wrong = await review(PLACES, places, pin, new Set(PLACES)); // a direction may have changed since
+      draw();
+      if (wrong) return view.complain(wrong);
+      view.shared.moved ||= PLACES.some((key) => saved[key] !== null && places[key] !== saved[key]);
+      await save(view, places);
     }
     function draw() {
       view.show({
         drawing: DRAWINGS["sensor.forward_m"](),
-        controls: keys.map(row),
+        controls: PLACES.map(row),
         aside: ["setup.skip", view.next],
-        forward: ["setup.save", keys.some((key) => distances[key] !== null || saved(key) !== null) && send],
+        forward: ["setup.save", PLACES.some((key) => places[key] !== null || saved[key] !== null) && send],
       });
     }
     draw();

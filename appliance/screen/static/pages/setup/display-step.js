@@ -1,5 +1,6 @@
 import { html } from "../../core/dom.js";
 import { text } from "../../core/text.js";
+import { openPage } from "../../shell/navigation.js";
 import { boatDrawing } from "./drawings.js";
 import { choice } from "./fields.js";
 
@@ -16,7 +17,7 @@ export const displayStep = {
   start(view) {
     const set = (key, value) => () => view.send("/page/settings", { changes: { [`display.${key}`]: value } });
     let shown = null;
-    view.watch((/** @type {Live} */ { status: { display } }) => {
+    view.watch((/** @type {Live} */ { status: { display, setup } }) => {
       if (shown === JSON.stringify(display)) return;
       shown = JSON.stringify(display);
       const languages = LANGUAGES.map(([code, name, mark]) =>
@@ -28,6 +29,7 @@ export const displayStep = {
       view.show({
         drawing: boatDrawing(),
         controls: [languages, units].map((row) => html("div", { class: "button-row" }, ...row)),
+        aside: setup.needed && ["system.restore.offer", () => openPage("restore")],
         forward: ["setup.next", view.next],
       });
     });

@@ -3,7 +3,7 @@ import { html } from "../../core/dom.js";
 import { number, text } from "../../core/text.js";
 import { lengthUnit, toMetres } from "../../core/units.js";
 import { button } from "../../widgets/dialog.js";
-import { askNumber } from "../../widgets/keypad.js";
+import { askDigits } from "../../widgets/keypad.js";
 
 const POUND_KG = 0.45359237;
 const LONG_TON_T = 2.24 * POUND_KG;
@@ -32,30 +32,45 @@ export function describe(key, value) {
   return `${rounded(value / size)}${unit && unit !== "°" ? " " : ""}${unit}`;
 }
 
+// Rounded inwards, so that both ends are allowed.
+export function describeRange(key, low, high) {
+  const size = unitOf(key)[1];
+  return text("setup.result.range", { low: rounded(low / size, Math.ceil), high: describe(key, rounded(high / size, Math.floor) * size) });
+}
+
+export const fieldName = (key) => text(`setup.field.${key}`);
+
 export const valueButton = (key, shown, onTap) =>
   button(
-    html("span", {}, html("span", { class: "label" }, text(`setup.field.${key}`)), html("strong", {}, shown)),
+    html("span", {}, html("span", { class: "label" }, fieldName(key)), html("strong", {}, shown)),
     onTap,
     { class: "field", "data-field": key },
   );
 
 // Opens the keypad, and resolves to false on Cancel.
 // onValue gets the value, or null if an optional one was emptied. It may refuse it with words.
-export async function askField(key, value, { min, max, optional, drawing, onValue }) {
+// `min` and `max` are for a figure that the box does not review.
+/**
+ * @param {string} key
+ * @param {number | null} value
+ * @param {{min?: number, max?: number, optional?: boolean, drawing?: () => Node, onValue: Function}} options
+ */
+export async function askField(key, value, { min = 0, max = Infinity, optional, drawing, onValue }) {
   const [unit, size] = unitOf(key);
-  const before = Number.isFinite(value) ? rounded(value / size) : null;
-  const answer = await askNumber({
-    title: text(`setup.field.${key}`),
+  const before = Number.isFinite(value) ? String(rounded(value / size)) : "";
+  const field = fieldName(key);
+  const answer = await askDigits({
+    title: field,
     hint: text(`setup.field.${key}.hint`),
     drawing: drawing?.(),
-    value: before,
+    typed: before,
+    point: true,
     unit,
-    min: rounded(min / size, Math.ceil),
-    max: rounded(max / size, Math.floor),
-    optional,
-    check(typed) {
-      if (typed === before) return null; // rounding for display must not change what is stored
-      return onValue(Number.isNaN(typed) ? null : Number((typed * size).toFixed(4)));
+    check(digits) {
+      if (!digits) return optional ? onValue(null) : text("setup.slip.empty", { field });
+      if (Number(digits) === parseFloat(before)) return null; // rounding for display must not change what is stored
+      const given = Number((Number(digits) * size).toFixed(4));
+      return given >= min && given <= max ? onValue(given) : text("setup.slip.outside", { field, range: describeRange(key, min, max) });
     },
   });
   return answer !== null;
@@ -68,16 +83,8 @@ export function numberField(key, value, options) {
   return field;
 }
 
-export const keepIn = (draft, key) => (value) => {
-  draft[key] = value;
-};
-
-// A field whose value waits in `draft` until the step sends it.
-export const draftField = (draft, key, options) =>
-  numberField(key, draft[key], { ...options, onValue: keepIn(draft, key) });
-
 export const choice = (label, chosen, onTap, attributes = {}) =>
   button(label, onTap, { class: "choice", "aria-pressed": chosen, ...attributes });
 
-// GET /page/settings nests its values; changes and bounds go by dotted keys.
+// GET /page/settings nests its values; changes go by dotted keys.
 export const valueAt = (values, key) => key.split(".").reduce((part, name) => part?.[name], values) ?? null;

@@ -6,6 +6,8 @@ import { request, subscribe } from "../../core/live.js";
 import { hasText, text } from "../../core/text.js";
 import { button, mainButton } from "../../widgets/dialog.js";
 import { pinProblem } from "../../widgets/pin.js";
+import { fieldName } from "./fields.js";
+import { isSlip, slipWords } from "./slips.js";
 
 /** @returns {Status | null} */
 export function currentStatus() {
@@ -18,6 +20,16 @@ export function currentStatus() {
 export function explain(stepId, reason) {
   const keys = [`setup.${stepId}.why.${reason}`, `setup.why.${reason}`];
   return text(keys.find(hasText) ?? "setup.why.failed");
+}
+
+// What went wrong with a request, in words, or null. The field at fault is named.
+export function explainAnswer(stepId, answer) {
+  if (answer.ok) return null;
+  if (answer.status !== 400) return pinProblem(answer);
+  const { reason, field } = answer.data;
+  if (isSlip(answer.data)) return slipWords(answer.data);
+  const why = explain(stepId, reason);
+  return hasText(`setup.field.${field}`) ? text("setup.slip.named", { field: fieldName(field), why }) : why;
 }
 
 function progress(index, count) {
@@ -50,11 +62,7 @@ export function runSteps(element, steps, { first = 0, pin, onPass, onEnd, onBack
     };
 
     // Each of these resolves to what went wrong, in words, or to null.
-    async function attempt(path, body) {
-      const answer = await request(path, { pin: shared.pin, ...body });
-      if (answer.ok) return null;
-      return answer.status === 400 ? explain(id, answer.data?.reason) : pinProblem(answer);
-    }
+    const attempt = async (path, body) => explainAnswer(id, await request(path, { pin: shared.pin, ...body }));
     async function send(path, body = {}) {
       const wrong = await attempt(path, body);
       view.complain(wrong ?? "");
@@ -74,7 +82,7 @@ export function runSteps(element, steps, { first = 0, pin, onPass, onEnd, onBack
         onPass?.(id);
         open(index + 1);
       },
-      // Resolves to {values, bounds}, or to null after showing that the box did not answer.
+      // Resolves to {values, typed}, or to null after showing that the box did not answer.
       async settings() {
         const { ok, data } = await request("/page/settings");
         if (ok) return data;

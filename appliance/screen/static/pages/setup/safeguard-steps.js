@@ -8,6 +8,7 @@ import { currentStatus } from "./flow.js";
 export const hornStep = {
   id: "horn",
   start(view) {
+    const heard = async () => (await view.send("/page/setup", { horn_heard: true })) || view.next();
     function draw(sounded) {
       const sound = (sounded ? button : mainButton)(text("setup.horn.sound"), async () => {
         if (!(await view.send("/page/test-outputs"))) draw(true);
@@ -19,7 +20,7 @@ export const hornStep = {
         controls: [sound, silent],
         layout: "actions",
         aside: ["setup.skip", view.next],
-        forward: ["setup.horn.heard", sounded && view.next],
+        forward: ["setup.horn.heard", sounded && heard],
       });
     }
     draw(false);

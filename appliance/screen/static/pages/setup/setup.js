@@ -1,15 +1,15 @@
-// The guided first start.
+// The guided first start, and afterwards the steps that were put off. The box keeps the progress.
 import { IS_KIOSK } from "../../core/dom.js";
-import { subscribe } from "../../core/live.js";
+import { request, subscribe } from "../../core/live.js";
 import { openPage } from "../../shell/navigation.js";
-import { askPin } from "../../widgets/pin.js";
+import { askPinIfSet } from "../../widgets/pin.js";
 import { boatStep } from "./boat-steps.js";
 import { displayStep } from "./display-step.js";
 import { runSteps } from "./flow.js";
+import { freeboardStep } from "./freeboard.js";
 import { levelStep, starboardStep } from "./level-steps.js";
-import { forget, recall, remember } from "./memory.js";
 import { hornStep } from "./safeguard-steps.js";
-import { gmStep, standingStepWith } from "./standing-steps.js";
+import { gmStep, standingStep, standingStepWith } from "./standing-steps.js";
 import { rollStep } from "./test-steps.js";
 
 // Only the steps needed before the page can show green. More, on the last step, leads to the rest in Settings.
@@ -23,28 +23,22 @@ const doneStep = standingStepWith((view) => ({
   ],
   forward: ["setup.done.finish", view.next],
 }));
-const STEPS = [displayStep, boatStep, levelStep, starboardStep, hornStep, gmStep, rollStep, doneStep];
+const STEPS = [displayStep, boatStep, levelStep, starboardStep, hornStep, gmStep, rollStep, doneStep]; // as in settings/progress.py
 
-// The server's state takes priority. Only this browser knows of steps that store nothing on the server.
-function firstNotDone({ setup }) {
-  const at = (step) => STEPS.indexOf(step);
-  const passed = recall().passed ?? [];
-  const [earliest, latest] = setup.needed
-    ? [displayStep, boatStep]
-    : setup.levelled
-      ? [setup.roll_tested && !setup.sides_unchecked ? doneStep : starboardStep, doneStep]
-      : [levelStep, levelStep];
-  return at(STEPS.slice(at(earliest), at(latest)).find(({ id }) => !passed.includes(id)) ?? latest);
+// Those that change where she stands end with her verdict.
+function putOff(undone) {
+  const steps = [freeboardStep, starboardStep, hornStep, rollStep].filter(({ id }) => undone.includes(id));
+  return !steps.length || steps.includes(freeboardStep) || steps.includes(rollStep) ? [...steps, standingStep] : steps;
 }
 
 // After a power cut the browser starts afresh, with no page named. A set-up that was under way goes on,
-// and so does one that never had its starboard check.
+// and so does one that never had its starboard check. A warning keeps the main page.
 if (!location.hash) {
   const stop = subscribe(({ reading, status, fresh }) => {
     if (!fresh || !status) return;
     stop();
-    const unfinished = recall().passed || reading.unknown_reason === "not_set_up" || (IS_KIOSK && status.setup?.sides_unchecked);
-    if (!location.hash && unfinished) openPage("setup");
+    const unfinished = status.setup_steps?.resume || (IS_KIOSK && status.setup?.sides_unchecked);
+    if (!location.hash && unfinished && reading.level !== "warning" && reading.level !== "alarm") openPage("setup");
   });
 }
 
@@ -57,20 +51,13 @@ export const setupPage = {
     let stop = null;
     let begun = false;
     /** @param {Status} status */
-    async function begin(status) {
-      const pin = status.pin_set ? await askPin() : undefined;
+    async function begin({ setup_steps: { resume, undone } }) {
+      const pin = await askPinIfSet();
       if (pin === null) return goToMain();
-      if (status.setup.needed && recall().passed?.includes(boatStep.id)) forget(); // the box has been wiped
-      const onlySides = status.setup.sides_unchecked && status.setup.roll_tested && !recall().passed;
-      stop = runSteps(element, onlySides ? [starboardStep] : STEPS, {
-        first: onlySides ? 0 : firstNotDone(status),
-        pin,
-        onPass: (id) => remember({ passed: [...new Set(recall().passed).add(id)] }),
-        onEnd({ more }) {
-          forget();
-          openPage(more ? "settings" : "main");
-        },
-      });
+      const onEnd = ({ more }) => openPage(more ? "settings" : "main");
+      const first = STEPS.findIndex(({ id }) => id === resume);
+      const onPass = (passed) => request("/page/setup", { passed, pin });
+      stop = resume ? runSteps(element, STEPS, { first, pin, onPass, onEnd }) : runSteps(element, putOff(undone), { pin, onEnd, onBackOut: goToMain });
     }
     const unsubscribe = subscribe(({ status }) => {
       if (!status || begun) return;

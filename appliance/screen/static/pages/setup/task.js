@@ -51,8 +51,10 @@ export function followTask(view, kind, { prepare, running, result, question }) {
     const task = status.task?.kind === kind ? status.task : null;
     const asked = task?.state === "done" && question?.(task.result);
     const state = asked ? "asking" : (task?.state ?? "idle");
-    if (state !== shown) {
-      shown = state;
+    // One question may follow another, or come again for a corrected size.
+    const screen = asked ? JSON.stringify([task.result, status.vessel]) : state;
+    if (screen !== shown) {
+      shown = screen;
       update = null;
       if (state === "idle") prepare();
       if (state === "running") update = running((parts) => view.show({ ...parts, back: cancel }));

@@ -2,21 +2,23 @@
 import { number, text } from "../../core/text.js";
 import { length, lengthWithUnit } from "../../core/units.js";
 import { mainButton } from "../../widgets/dialog.js";
-import { liveDrawing, rockingDrawing, uprightDrawing, weightDrawing } from "./drawings.js";
-import { describe, draftField, unitOf } from "./fields.js";
-import { recall, remember } from "./memory.js";
+import { LENGTHS } from "./boat-steps.js";
+import { DRAWINGS, liveDrawing, rockingDrawing, uprightDrawing, weightDrawing } from "./drawings.js";
+import { describe, numberField, unitOf, valueAt } from "./fields.js";
+import { currentStatus } from "./flow.js";
+import { inOtherUnits, otherUnits, reviewed, unitsShown } from "./slips.js";
 import { figure, followTask, gauge, instructions, sendTask } from "./task.js";
 
-// These only catch typing errors; the box judges the test itself.
 const INCLINE_FIELDS = {
-  weight_kg: { min: 0.01, max: 100_000 },
-  distance_m: { min: 0.01, max: 35, drawing: () => weightDrawing(1) },
-  block_reach_m: { min: 0.01, max: 100, optional: true },
-  block_height_m: { min: 0, max: 100, optional: true },
-  displacement_t: { min: 0.01, max: 100_000, optional: true },
-  km_m: { min: 0.01, max: 50, optional: true },
+  weight_kg: {},
+  distance_m: { drawing: () => weightDrawing(1) },
+  block_reach_m: { optional: true },
+  block_height_m: { optional: true },
+  displacement_t: { optional: true },
+  km_m: { optional: true },
 };
-const KNOWN_GM = { min: 0.01, max: 20, optional: true };
+const BEAM = "vessel.beam_m";
+const USUAL_GM_M = 0.7;
 const PLACES = [0, 1, 0, -1, 0]; // in distances to starboard
 const PLACE_NAMES = { 0: "centre", 1: "starboard", [-1]: "port" };
 
@@ -52,17 +54,24 @@ function inclineResult(found) {
 
 export const inclineStep = {
   id: "incline",
-  start(view) {
-    const draft = recall().incline ?? {};
+  async start(view) {
+    const settings = await view.settings();
+    if (!settings || !view.isOpen()) return;
+    const draft = Object.fromEntries(Object.keys(INCLINE_FIELDS).map((key) => [key, settings.typed[key]]));
+    // The box keeps them, so that a reload in the middle of the test still knows the distance.
+    const keep = (key) => (value) => {
+      draft[key] = value;
+      return view.attempt("/page/setup", { figures: { [key]: value } });
+    };
+    const field = ([key, options]) => numberField(key, draft[key], { ...options, onValue: reviewed(key, view.shared.pin, keep(key)), onDone: prepare });
     let suggested = null;
     function prepare() {
-      remember({ incline: draft });
       const { distance_m, ...figures } = draft;
       const start = () => sendTask(view, { action: "start", kind: "incline", ...figures });
       view.show({
         advice: suggested ? text("setup.incline.suggestion", suggested) : undefined,
         drawing: weightDrawing(1),
-        controls: Object.entries(INCLINE_FIELDS).map(([key, field]) => draftField(draft, key, { ...field, onDone: prepare })),
+        controls: Object.entries(INCLINE_FIELDS).map(field),
         layout: "two-columns",
         aside: ["setup.skip", view.next],
         forward: ["setup.start", figures.weight_kg && distance_m && start],
@@ -97,17 +106,52 @@ export const inclineStep = {
   },
 };
 
+// Her roll was measured, so a GM that boats do not have means a wrong size. Mending it needs no new test.
+function sizesQuestion(view, { sizes, believed_gm_m }) {
+  const { length_m, beam_m } = currentStatus().vessel;
+  const rework = () => sendTask(view, { action: "rework" });
+  const units = otherUnits();
+  async function convert() {
+    const settings = await view.settings();
+    if (!settings) return;
+    const given = LENGTHS.map((key) => [key, valueAt(settings.values, key)]).filter(([, metres]) => metres);
+    const changes = { ...Object.fromEntries(given.map(([key, metres]) => [key, inOtherUnits(metres)])), "display.units": units };
+    if (await view.send("/page/settings", { changes })) return;
+    await unitsShown(units);
+    rework();
+  }
+  // Feet taken for metres can only make her too stiff, and metres taken for feet too tender.
+  const isTooStiff = believed_gm_m > USUAL_GM_M;
+  const isOtherUnit = isTooStiff === (units === "feet");
+  const saveBeam = (value) => view.attempt("/page/settings", { changes: { [BEAM]: value } });
+  const sizeWords = { length: describe(BEAM, length_m), beam: describe(BEAM, beam_m) };
+  return {
+    title: text(`setup.roll_test.sizes.${sizes}`),
+    advice: [text("setup.roll_test.sizes.advice", sizeWords), isOtherUnit ? text(`setup.slip.meant.${units}`) : ""].join(" "),
+    controls: [
+      lengthFigure("setup.result.gm_estimate", believed_gm_m),
+      numberField(BEAM, beam_m, { drawing: DRAWINGS[BEAM], onValue: reviewed(BEAM, view.shared.pin, saveBeam), onDone: rework }),
+    ],
+    layout: "gauge-first",
+    aside: sizes === "unlikely" && ["setup.roll_test.sizes.right", () => sendTask(view, { action: "answer", keep_sizes: true })],
+    forward: isOtherUnit && [`setup.roll_test.sizes.${units}`, convert],
+  };
+}
+
 export const rollStep = {
   id: "roll_test",
   start(view) {
-    const draft = {};
+    let knownGmM = null;
+    const onValue = reviewed("gm_m", view.shared.pin, (value) => {
+      knownGmM = value;
+    });
     const prepare = () =>
       view.show({
         drawing: rockingDrawing(),
-        controls: [instructions("roll_test"), draftField(draft, "gm_m", { ...KNOWN_GM, onDone: prepare })],
+        controls: [instructions("roll_test"), numberField("gm_m", knownGmM, { optional: true, onValue, onDone: prepare })],
         layout: "gauge-first",
         aside: ["setup.later", view.next],
-        forward: ["setup.start", () => sendTask(view, { action: "start", kind: "roll_test", gm_m: draft.gm_m ?? undefined })],
+        forward: ["setup.start", () => sendTask(view, { action: "start", kind: "roll_test", gm_m: knownGmM ?? undefined })],
       });
     function running(show) {
       const { panel, set } = gauge();
@@ -140,7 +184,7 @@ export const rollStep = {
       ],
     });
     const answer = (keep_gm) => () => sendTask(view, { action: "answer", keep_gm });
-    const question = ({ typed_gm_m, likely_low_m, likely_high_m }) =>
+    const gmQuestion = ({ typed_gm_m, likely_low_m, likely_high_m }) =>
       typed_gm_m && {
         title: text("setup.roll_test.doubt.title"),
         advice: text("setup.roll_test.doubt.advice"),
@@ -151,6 +195,7 @@ export const rollStep = {
         aside: ["setup.roll_test.doubt.yes", answer(true)],
         forward: ["setup.roll_test.doubt.no", answer(false)],
       };
+    const question = (found) => gmQuestion(found) || (found.sizes && sizesQuestion(view, found));
     followTask(view, "roll_test", { prepare, running, result, question });
   },
 };

@@ -1,0 +1,82 @@
+"""The guided set-up: what is still to do, where to take it up again, and checking a figure as it is typed."""
+
+from appliance.calibration.expected import TEST_FIGURES, ranges_for_tests
+from appliance.common.commands import checked
+from appliance.common.messages import Message, RefusedError
+from appliance.service.commands.pin import PinLock
+from appliance.settings.changes import FIELDS, by_dotted_name, screen_ranges
+from appliance.settings.progress import STEPS, Figure, Step
+from appliance.settings.ranges import refuse_slip
+from appliance.storage.folder import Folder
+
+
+class SetupCommands:
+    def __init__(self, folder: Folder, lock: PinLock) -> None:
+        self._folder, self._lock = folder, lock
+
+    def status(self, has_booklet: bool) -> Message:
+        """`resume` is the step at which an unfinished set-up goes on. `undone` has those put off too."""
+        known, progress = self._folder.known, self._folder.progress.now
+        vessel, calibration = known.settings and known.settings.vessel, known.calibration
+        is_guided = progress.begun or vessel is None
+        has_freeboard = vessel and vessel.freeboard_m and vessel.believed is vessel
+        is_undone = {
+            "boat": vessel is None,
+            "freeboard": vessel
+            and not has_freeboard
+            and not has_booklet
+            and (is_guided or vessel.freeboard_m),
+            "level": not known.levelled,
+            "starboard": self._folder.sides_unchecked or not known.levelled,
+            "horn": is_guided and not progress.horn_heard,
+            "roll_test": not calibration.roll_tests and (is_guided or calibration.mounting),
+        }
+        is_due = is_undone | {"display": vessel is None, "gm": is_undone["roll_test"], "standing": True}
+        # Nothing but heel is watched without the boat and the levelling, so those cannot be put off.
+        put_off = {*(progress.passed if is_guided else STEPS)} - {"boat", "level"}
+        return {
+            "undone": [step for step, undone in is_undone.items() if undone],
+            "resume": next((step for step in STEPS if is_due[step] and step not in put_off), None),
+        }
+
+    @checked
+    def keep(
+        self,
+        passed: Step | None = None,
+        figures: dict[str, Figure] | None = None,
+        horn_heard: bool = False,
+        pin: str | None = None,
+    ) -> None:
+        """Runs on the worker."""
+        _refuse_unknown(*(figures or ()))
+        self._lock.check(pin)
+        now, known = self._folder.progress.now, self._folder.known
+        steps = STEPS if passed == STEPS[-1] else (*now.passed, passed)
+        self._folder.progress.update(
+            begun=now.begun or known.settings is None or not known.levelled,
+            passed=tuple(step for step in STEPS if step in steps),
+            figures=now.figures | (figures or {}),
+            horn_heard=now.horn_heard or horn_heard,
+        )
+
+    @checked
+    def check(self, fields: list[str], figures: dict[str, Figure], pin: str | None = None) -> None:
+        """Refuses the first of `fields` that is impossible or unlikely. It needs no PIN."""
+        _refuse_unknown(*fields, *figures)
+        known = self._folder.known
+        saved = by_dotted_name(known.in_force)
+        if known.settings is None:  # the assumed boat is not hers
+            saved = {name: value for name, value in saved.items() if not name.startswith("vessel.")}
+        typed = {name: value for name, value in figures.items() if isinstance(value, float)}
+        beside = saved | typed
+        ranges = screen_ranges(beside)
+        if known.settings and not TEST_FIGURES.isdisjoint(fields):
+            ranges |= ranges_for_tests(known.settings, known.calibration)
+        for name in fields:
+            if name in typed and name in ranges:
+                refuse_slip(name, typed[name], ranges[name], beside, ask=True)
+
+
+def _refuse_unknown(*names: str) -> None:
+    if unknown := next((name for name in names if name not in FIELDS and name not in TEST_FIGURES), None):
+        raise RefusedError(f"{unknown} is not typed on the screen.", "unknown_setting", field=unknown)
