@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from appliance.common.commands import Note
 from appliance.limit.in_force import GmLimit
-from appliance.limit.load import EnteredLoad, at_draft_t, limit_for, sinkage_m
+from appliance.limit.load import EnteredLoad, added_t, at_draft_t, limit_for, sinkage_m
 from appliance.limit.loader import BookLoader
 from appliance.limit.tables import LimitTable
 from appliance.settings import Settings
@@ -22,6 +22,7 @@ class LimitKeeper:
         self.load = EnteredLoad()
         self.limit = GmLimit(settings.limits.gm_warning_m, is_known=False)
         self.settings = settings
+        self.cleared_t: float | None = None  # the load that the last entry took off whole, on this trip
         self._made_from: object = None
         self._fresh_for_s = 0
         self._is_entered = False  # since the start: the box cannot tell how long it was off
@@ -56,6 +57,10 @@ class LimitKeeper:
     def enter(self, book: LimitTable, displacement_t: float | None) -> None:
         """Her sinkage is kept with a booklet too, in case the estimate has to stand in for it."""
         sunk_m = round(sinkage_m(book, self.settings.vessel, displacement_t), 6) or None
+        if sunk_m:
+            self.cleared_t = None
+        elif self.limit.sinkage_m:
+            self.cleared_t = added_t(book, self.settings.vessel, self.limit.displacement_t)
         self.load = EnteredLoad(None if book.is_estimate else displacement_t, sunk_m, sunk_m is not None)
         self._fresh_for_s, self._is_entered = AT_THE_QUAY_S, True
 
@@ -71,7 +76,7 @@ class LimitKeeper:
         An estimate falls back to its lightest load, so its entry lapses only if the crew have said that
         she was in harbour: calm water may be an anchorage.
         """
-        self._fresh_for_s = min(self._fresh_for_s, LEAVING_S)
+        self._fresh_for_s, self.cleared_t = min(self._fresh_for_s, LEAVING_S), None
         if not (self._is_entered and self._fresh_for_s):
             self._lapse_displacement()
         if crew_say_harbour and not self._fresh_for_s and (was_m := self.load.sinkage_m):

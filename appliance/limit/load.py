@@ -39,6 +39,12 @@ def sinkage_m(book: LimitTable, vessel: Vessel, displacement_t: float | None) ->
     return max(float(np.interp(displacement_t, book.displacements_t, book.drafts_m)) - vessel.draft_m, 0.0)
 
 
+def added_t(book: LimitTable, vessel: Vessel, displacement_t: float | None) -> float | None:
+    """Her load beyond her usual draft. None if none is entered, or the table has no drafts."""
+    usual_t = at_draft_t(book, vessel.draft_m)
+    return max(displacement_t - usual_t, 0) if displacement_t and usual_t else None
+
+
 def limit_for(book: LimitTable | None, settings: Settings, entered_t: float | None = None) -> GmLimit:
     typed_m, vessel = settings.limits.gm_warning_m, settings.vessel
     if book is None:

@@ -1,12 +1,14 @@
-"""All that the Stability page shows. What depends on GM is None while GM is unknown."""
+"""All that the Stability page shows. What depends on GM is None while there is none to go by."""
 
 import math
+from collections.abc import Collection
+from dataclasses import astuple
 
 import numpy as np
 
 from appliance.common.messages import Message
 from appliance.common.reading import Band
-from appliance.limit.load import FREEBOARD_KEPT, at_draft_t, sinkage_m
+from appliance.limit.load import FREEBOARD_KEPT, added_t, at_draft_t, sinkage_m
 from appliance.limit.tables import RULES, LimitTable
 from appliance.settings import Settings, Vessel
 from appliance.stability.criteria import judge
@@ -24,27 +26,55 @@ CURVE_POINTS = 61
 WELL_UNDER = 0.85  # of the calculated GM; our own choice, as a tally of weights is seldom better than this
 
 
-def what_if(book: LimitTable, settings: Settings, entered_t: float | None, gm_m: Band | None) -> Message:
-    vessel, loads = settings.vessel, settings.loads
-    freeboard_m, deepest_t = vessel.freeboard_m or 0, float(book.displacements_t[-1])
+def _places(settings: Settings) -> dict[str, tuple[float, bool]]:
+    """Each one's height above the keel, and whether that is assumed."""
+    vessel, deck_m, hold_m = settings.vessel, settings.loads.deck_height_m, settings.loads.hold_height_m
     above_water_m = max(
-        DECK_ABOVE_WATER_PER_BEAM * vessel.beam_m, freeboard_m + BOXES_ABOVE_DECK_PER_BEAM * vessel.beam_m
+        DECK_ABOVE_WATER_PER_BEAM * vessel.beam_m,
+        (vessel.freeboard_m or 0) + BOXES_ABOVE_DECK_PER_BEAM * vessel.beam_m,
     )
-    start_m = gm_m.low if gm_m else 0.0
+    return {
+        "deck": (deck_m or vessel.draft_m + above_water_m, deck_m is None),
+        "hold": (hold_m or HOLD_HEIGHT_PER_DRAFT * vessel.draft_m, hold_m is None),
+    }
+
+
+def _gm_after_m(book: LimitTable, start_t: float, gm_m: float, weight_t: float, height_m: float) -> float:
+    after_t, kg_m = with_weight(start_t, book.km_m(start_t) - gm_m, weight_t, height_m)
+    return book.km_m(after_t) - kg_m
+
+
+def _as_laden(book: LimitTable, settings: Settings, entered_t: float | None, tested_m: Band) -> Band | None:
+    """She was tested at her usual draft. Nobody says where her load lies, so take the worse place."""
+    if (usual_t := at_draft_t(book, settings.vessel.draft_m)) is None:
+        return None
+    change_t, heights_m = (entered_t or usual_t) - usual_t, [each for each, _ in _places(settings).values()]
+    return Band(
+        *(
+            min(_gm_after_m(book, usual_t, gm_m, change_t, height_m) for height_m in heights_m)
+            for gm_m in astuple(tested_m)
+        )
+    )
+
+
+def _what_if(
+    book: LimitTable, settings: Settings, entered_t: float | None, gm_m: Band | None, barred: Collection[str]
+) -> Message:
+    vessel = settings.vessel
+    freeboard_m, deepest_t = vessel.freeboard_m or 0, float(book.displacements_t[-1])
+    start_m = low_m = gm_m.low if gm_m else 0.0
     if book.is_estimate:
         entered_t = entered_t or book.assumed_t
         deepest_t = at_draft_t(book, vessel.draft_m + (1 - FREEBOARD_KEPT) * freeboard_m) or deepest_t
         start_m = gm_m.value if gm_m else 0.0  # as for the alert: the estimate is cautious itself
-    places = {
-        "deck": (loads.deck_height_m, vessel.draft_m + above_water_m),
-        "hold": (loads.hold_height_m, HOLD_HEIGHT_PER_DRAFT * vessel.draft_m),
-    }
+    typed_m = settings.limits.gm_warning_m + start_m - low_m  # the low end must always clear this one
     answer: Message = {"weights_t": WEIGHTS_T}
-    for place, (set_m, default_m) in places.items():
-        load = _Load(book, settings.limits.gm_warning_m, set_m or default_m, deepest_t)
+    for place, (height_m, is_assumed) in _places(settings).items():
+        load = _Load(book, typed_m, height_m, deepest_t, place in barred)
         answer[place] = {
-            "height_m": load.height_m,
-            "assumed": set_m is None,
+            "height_m": height_m,
+            "assumed": is_assumed,
+            "barred": place in barred,
             "after": gm_m
             and [load.outcome(entered_t, gm_m.value, start_m, weight_t) for weight_t in WEIGHTS_T],
             "room": load.room(entered_t, start_m) if gm_m and entered_t else None,
@@ -53,9 +83,11 @@ def what_if(book: LimitTable, settings: Settings, entered_t: float | None, gm_m:
 
 
 class _Load:
-    def __init__(self, book: LimitTable, own_limit_m: float, height_m: float, deepest_t: float) -> None:
-        self._deepest_t = deepest_t
-        self._book, self._own_limit_m, self.height_m = book, own_limit_m, height_m
+    def __init__(
+        self, book: LimitTable, own_limit_m: float, height_m: float, deepest_t: float, is_barred: bool
+    ) -> None:
+        self._deepest_t, self._is_barred = deepest_t, is_barred
+        self._book, self._own_limit_m, self._height_m = book, own_limit_m, height_m
 
     def outcome(
         self, entered_t: float | None, gm_m: float, judged_m: float, weight_t: float
@@ -70,13 +102,15 @@ class _Load:
             return after | {"within_limit": False, "fails": self._failed(worst_t, judged_m, weight_t)}
         if max(starts_t) + weight_t > self._deepest_t:
             return after | {"within_limit": False, "fails": "freeboard"}
+        if self._is_barred:
+            return after | {"within_limit": False, "fails": "alert"}
         return after | {"within_limit": True}
 
     def room(self, start_t: float, gm_m: float) -> Message:
         """The most that she can take without passing the limit on the way, rounded down to 10 kg."""
         room_t, table_ends = 0.0, True
         for weight_t in np.linspace(0, max(self._deepest_t - start_t, 0), ROOM_STEPS + 1).tolist():
-            if self._margin_m(start_t, gm_m, weight_t) < 0:
+            if self._is_barred or self._margin_m(start_t, gm_m, weight_t) < 0:
                 table_ends = False
                 break
             room_t = weight_t
@@ -99,12 +133,19 @@ class _Load:
         return self._gm_after_m(start_t, gm_m, weight_t) - limit_m
 
     def _gm_after_m(self, start_t: float, gm_m: float, weight_t: float) -> float:
-        after_t, kg_m = with_weight(start_t, self._book.km_m(start_t) - gm_m, weight_t, self.height_m)
-        return self._book.km_m(after_t) - kg_m
+        return _gm_after_m(self._book, start_t, gm_m, weight_t, self._height_m)
 
 
-def view(book: LimitTable, settings: Settings, entered_t: float | None, gm_m: Band | None) -> Message:
-
+def view(
+    book: LimitTable,
+    settings: Settings,
+    entered_t: float | None,
+    gm_m: Band | None,
+    tested_m: Band | None = None,
+    barred: Collection[str] = (),
+) -> Message:
+    """With no `gm_m`, what she can take is from `tested_m`. She can take nothing in a `barred` place."""
+    laden_m = _as_laden(book, settings, entered_t, tested_m) if tested_m and not gm_m else None
     tables, displacement_t = book.tables, entered_t or book.assumed_t
     km_m, least_gm_m, drafts_m = book.km_m(displacement_t), book.least_gm_m(displacement_t), book.drafts_m
     return {
@@ -126,7 +167,8 @@ def view(book: LimitTable, settings: Settings, entered_t: float | None, gm_m: Ba
         "calculated_gm_m": tables.calculated_gm_m,
         "loading_problem": tables.loading_problem,
         "measured": gm_m and _measured(book, displacement_t, gm_m),
-        "what_if": what_if(book, settings, entered_t, gm_m),
+        "as_tested_gm_m": laden_m and laden_m.value,
+        "what_if": _what_if(book, settings, entered_t, gm_m or laden_m, barred),
     }
 
 
@@ -140,7 +182,7 @@ def _load(book: LimitTable, vessel: Vessel, entered_t: float | None) -> Message 
         "usual_freeboard_m": vessel.freeboard_m,
         "most_sinkage_m": float(book.drafts_m[-1]) - vessel.draft_m,
         "sinkage_m": sinkage_m(book, vessel, entered_t),
-        "added_t": max((entered_t or usual_t) - usual_t, 0),
+        "added_t": added_t(book, vessel, entered_t) or 0,
         "most_added_t": float(book.displacements_t[-1]) - usual_t,
     }
 

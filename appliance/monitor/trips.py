@@ -65,6 +65,11 @@ class TripRule(Stateful):
         """As far as can be told. In doubt she is at sea."""
         return self.moored or self.rest.rested
 
+    @property
+    def lies_calm(self) -> bool:
+        """Through the last whole minute, and since."""
+        return self.rest.calm_min > 0 and self._is_calm()
+
     def is_in_harbour_at_start(self) -> bool:
         self._rest_after(RESTED_AT_A_START_MIN)
         return self.rest.rested and not self.rest.moving_min
@@ -82,11 +87,13 @@ class TripRule(Stateful):
             self._heels_deg.append(heel_deg)
         if self._seconds < 60:
             return False
-        heels_deg, self._heels_deg, self._seconds = self._heels_deg, [], 0
+        is_seen, is_calm = len(self._heels_deg) >= 30, self._is_calm()
+        self._heels_deg, self._seconds = [], 0
         self._minutes += 1
-        if len(heels_deg) < 30:
-            return False
-        return self._count_minute(calm=max(heels_deg) - min(heels_deg) < CALM_SWING_DEG)
+        return is_seen and self._count_minute(is_calm)
+
+    def _is_calm(self) -> bool:
+        return max(self._heels_deg, default=0) - min(self._heels_deg, default=0) < CALM_SWING_DEG
 
     def _count_minute(self, calm: bool) -> bool:
         rest = self.rest

@@ -52,6 +52,7 @@ class SensorStream:
         self._created_s = self._due_s = self._last_frames_s = clock.now_s()
         self._origin_s: float | None = None
         self._latest_s = 0.0
+        self._late_s = 0.0  # from the start to the first sample, if that was not prompt
         self._delivered_s = -math.inf
         self._is_started = False  # the chip has been reset and configured
         self._trouble_since_s: float | None = None
@@ -95,6 +96,12 @@ class SensorStream:
             if chip == "MPU-6050" and self._has_compass:
                 chip = "MPU-9150"
         streaming = self._temperature_c is not None
+        # The timebase counts a gap only once it has ended.
+        missing_s = (
+            0.0
+            if streaming or not self.fault
+            else self._clock.now_s() - max(self._delivered_s, self._created_s)
+        )
         return SensorDiagnostics(
             chip=chip,
             sample_rate_hz=self._timebase.rate_hz if streaming else None,
@@ -104,7 +111,7 @@ class SensorStream:
             bus_errors=self._bus_errors,
             restarts=max(self._resets - 1, 0),
             gaps=self._timebase.gaps,
-            lost_s=self._timebase.lost_s,
+            lost_s=self._late_s + self._timebase.lost_s + missing_s,
             last_error=self._last_error,
         )
 
@@ -122,6 +129,7 @@ class SensorStream:
         self._last_frames_s = batch.counted_at_s
         values = self._checks.accept(batch) * UNITS_PER_COUNT
         temp_c = self._mpu.model.temperature_c(values[:, TEMPERATURE_WORD])
+        is_first = self._delivered_s == -math.inf
         self._temperature_c, self._delivered_s = float(temp_c[-1]), batch.counted_at_s
 
         time_s, after_gap = self._timebase.stamp(len(values), batch.counted_at_s, batch.uncertainty_s)
@@ -129,6 +137,8 @@ class SensorStream:
             prompt = time_s[0] - self._created_s <= FIRST_SAMPLE_WITHIN_S
             self._origin_s = float(time_s[0]) if prompt else self._created_s
         time_s -= self._origin_s
+        if is_first:
+            self._late_s = float(time_s[0])
         self._latest_s = max(self._latest_s, float(time_s[-1]))
         accel_ms2, gyro_dps = values[:, :TEMPERATURE_WORD], values[:, TEMPERATURE_WORD + 1 :]
         return Samples(time_s, accel_ms2, gyro_dps, after_gap=after_gap, temp_c=temp_c)

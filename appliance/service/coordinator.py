@@ -10,8 +10,8 @@ from typing import Any
 from appliance.common.boundary import Boundary
 from appliance.common.clocks import Clock
 from appliance.common.commands import checked
-from appliance.common.messages import Message
-from appliance.common.reading import Reading
+from appliance.common.messages import Message, RefusedError
+from appliance.common.reading import Level, Reading
 from appliance.common.worker import Worker
 from appliance.limit.in_force import limits_in_force
 from appliance.limit.keeper import LimitKeeper
@@ -98,7 +98,7 @@ class Coordinator:
             "show_spectra": partial(show_spectra, self.monitor),
             "displacement": stability.enter,
             "load": stability.load,
-            "show_stability": lambda: stability.show(self.monitor.reading()),
+            "show_stability": partial(stability.show, self.monitor),
             "show_settings": settings.show,
             "settings": partial(worker.submit, settings.change),
             "setup": partial(worker.submit, self._setup.keep),
@@ -159,6 +159,7 @@ class Coordinator:
             "harbour": vars(self._harbour.state) | {"marks": list(map(vars, self._harbour.state.marks))},
             "task": self._tasks.status,
             "berth": monitor.berth,
+            "may_be_at_sea": not monitor.watch.trips.lies_calm,
             "hidden_by_departure": list(monitor.hidden_by_departure()),
             "folded": [alert.to_json() for alert in monitor.guard.board.folded],
             "about_the_box": ABOUT_THE_BOX,
@@ -199,7 +200,8 @@ class Coordinator:
         keeper.follow(known.in_force, self._watch_sync.knows_load)
         if not self._is_clip:
             monitor.judge_by(keeper.limit)
-        if (described := (monitor.gm_limit, keeper.limit, keeper.loader.opened)) != self._described:
+        described = monitor.gm_limit, keeper.limit, keeper.cleared_t, keeper.loader.opened
+        if described != self._described:
             self._own_status, self._described = self._describe(known), described
 
     def _describe(self, known: FolderContents) -> Message:
@@ -258,4 +260,8 @@ class Coordinator:
 
     @checked
     def _moor(self, moored: bool) -> None:
+        has_alarm = self.monitor.guard.level is Level.ALARM
+        if moored and has_alarm and not self.monitor.watch.trips.lies_calm:
+            error = "In an alarm she can be marked as moored only once she has lain calm for a minute."
+            raise RefusedError(error, "may_be_at_sea")
         self.monitor.moor(moored)

@@ -45,6 +45,10 @@ class Boat:
             raise InputError("A boat's heave_damping_ratio must be at least 0 and below 1.")
 
     @property
+    def freeboard_m(self) -> float:
+        return self.beam_m / 2 * math.tan(math.radians(self.deck_edge_deg))
+
+    @property
     def bm_m(self) -> float:
         return self.beam_m**2 / (12 * self.draft_m)
 

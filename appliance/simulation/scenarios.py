@@ -43,6 +43,7 @@ class Scenario:
     engine: Engine | None = field(default_factory=Engine)
     mounting: Mounting = field(default_factory=Mounting)
     box_hull: BoxHull | None = None
+    gives_freeboard: bool = False  # her owner has entered it, so she has an estimated limit and takes a load
     outages_s: tuple[tuple[float, float], ...] = ()  # the sensor is unplugged from, until
     steps_a_stretch: int = 256  # integration steps computed at once; few, if a schedule changes while running
     speed: float = 1.0  # times real time, at which it is best watched
@@ -64,7 +65,7 @@ class Scenario:
     def laden(self, sinkage_m: float = 0.2, gyradius_share: float = 0.95) -> "Scenario":
         """With catch in her hold, which lowers her radius of gyration. GM stays as scheduled."""
         boat, mounting = self.boat, self.mounting
-        freeboard_m = boat.beam_m / 2 * math.tan(math.radians(boat.deck_edge_deg)) - sinkage_m
+        freeboard_m = boat.freeboard_m - sinkage_m
         if freeboard_m <= 0:
             raise InputError(f"A sinkage of {sinkage_m:g} m puts her deck under water.")
         return replace(
@@ -94,6 +95,7 @@ class Scenario:
                 length_m=boat.length_m,
                 beam_m=boat.beam_m,
                 draft_m=boat.draft_m,
+                freeboard_m=round(boat.freeboard_m, 2) if self.gives_freeboard else None,
                 roll_coefficient=boat.roll_coefficient,
             ),
             sensor=Sensor(
@@ -190,6 +192,7 @@ _VOYAGES = {
             (300, 0), (302, 0.015), (600, 0.015), (602, -0.01), (900, -0.01), (902, 0.005)
         ),
         engine=None,
+        gives_freeboard=True,
         speed=10,
     ),
     "overload": Scenario(

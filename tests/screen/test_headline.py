@@ -18,6 +18,7 @@ from appliance.monitor import Monitor
 from appliance.monitor.alerts import ABOUT_THE_BOX
 from appliance.monitor.assessment import Assessment
 from appliance.sensor.samples import Samples
+from appliance.service.commands.stability import barred_places
 from appliance.settings import Limits, Settings, Vessel
 from tests.support.node import checked_by_node
 
@@ -83,7 +84,15 @@ class Boat:
             with mock.patch("appliance.monitor.estimator.Estimator.assess", return_value=found):
                 monitor.feed(Samples(second + np.arange(1, 11) / 10, roll_deg=np.cos(np.arange(10))))
             readings = [at_once, monitor.reading()] if second else [monitor.reading()]
-            sent += [{"reading": each.to_json(), "status": status, "fresh": True} for each in readings]
+            sent += [
+                {
+                    "reading": each.to_json(),
+                    "status": status,
+                    "fresh": True,
+                    "barred": barred_places(each, limit),
+                }
+                for each in readings
+            ]
         return sent
 
 
@@ -137,6 +146,35 @@ def test_the_words_never_get_milder_as_she_gets_worse(voyages, kind):
         assert was <= now, (before, after)
         if "Take no more" in before["advice"] and before["status"]["limit"]["sinkage_m"]:
             assert "Take no more" in after["advice"], (before, after)
+
+
+def test_no_weight_is_offered_against_the_headlines_advice(voyages):
+    for live in (live for _, sent in voyages for live in sent):
+        if "Take no more" in live["advice"] or live["word"] in ("warning", "alarm"):
+            assert live["barred"] == ("deck", "hold"), live
+        elif "on deck" in live["advice"]:
+            assert live["barred"] == ("deck",), live
+        elif live["word"] == "ok":
+            assert live["barred"] == (), live
+
+
+@pytest.mark.parametrize(
+    ("alerts", "advice"),
+    [
+        ({"sensor_fault": "warning"}, "unknown.sensor_fault.advice"),
+        (
+            {"sensor_fault": "warning", "box_fault": "warning", "low_gm": "caution"},
+            "unknown.sensor_fault.advice",
+        ),
+        ({"held_heel": "warning", "sensor_fault": "warning"}, "orders.warning_without_gm"),
+    ],
+)
+def test_only_a_warning_about_the_boat_tells_the_crew_to_act_without_gm(alerts, advice):
+    listed = [{"id": name, "priority": priority} for name, priority in alerts.items()]
+    reading = {"level": "warning", "unknown_reason": "sensor_fault", "alerts": listed}
+    live = {"reading": reading, "status": {"about_the_box": ABOUT_THE_BOX, "source": {}}, "fresh": True}
+    (shown,) = checked_by_node(PAGES_WORDS.replace("headlineFor", "unknownMessage"), [live])
+    assert shown["advice"] == advice  # with no catalogue loaded, a text is its key
 
 
 def test_her_standing_says_what_the_box_does_at_her_tested_gm(voyages):

@@ -52,8 +52,18 @@ def test_the_crew_drag_the_waterline_or_count_boxes_and_the_limit_follows(page, 
         type_in(page, "80")
         type_in(page, "25")
         expect(page.locator("#loading-added")).to_have_text("2 t")
-        page.tap("#loading-empty")
-        expect(water).to_have_text("Freeboard 0.62 m")
+        page.tap("#loading-weight")
+        type_in(page, "500")
+        expect(page.get_by_role("alert").filter(has_text="Weight is in t")).to_be_visible()
+        assert_fits(page)
+        page.get_by_role("button", name="Cancel").tap()
+        for undoes in (True, False):
+            expect(page.locator("#loading-added")).to_have_text("2 t")
+            page.get_by_role("button", name="No load").tap()
+            page.get_by_role("button", name="Yes, no load").tap()
+            expect(water).to_have_text("Freeboard 0.62 m")
+            if undoes:
+                page.get_by_role("button", name="Undo: 2 t").tap()
         page.tap("#loading-deeper")
         expect(water).to_have_text("Freeboard 0.60 m")
 

@@ -128,7 +128,7 @@ def test_on_the_whole_service_a_touch_moors_her_and_another_brings_the_alarm_bac
     time_s = np.arange(6000) / 10
     source = replay_source("heeled", [Samples(time_s, roll_deg=18 + np.sin(time_s))], 10, assumed_boat=False)
     with box_on_thread(source, load_settings(data_dir)) as client:
-        client.wait_until("status", lambda status: status["sound"] == "alarm")
+        client.wait_until("status", lambda status: status["sound"] == "alarm" and not status["may_be_at_sea"])
         page.goto(client.url)
         page.tap("#open-harbour")
         page.tap("#moor")

@@ -235,3 +235,15 @@ def test_after_any_run_of_troubles_time_has_gone_forward_and_the_stream_recovers
     rig.assert_recovers()
     rig.assert_true_to_the_motion()
     assert all(earlier <= later for earlier, later in itertools.pairwise(times_s))
+
+
+@pytest.mark.parametrize("worked_for_s", [0, 3])
+def test_data_counts_as_lost_while_the_sensor_is_unplugged_and_afterwards(worked_for_s):
+    rig = Rig()
+    rig.run(worked_for_s)
+    rig.chip.disconnect()
+    rig.run(20)
+    assert rig.stream.diagnostics().lost_s == pytest.approx(20, abs=0.1)
+    rig.chip.reconnect()
+    rig.assert_recovers()
+    assert 20 <= rig.stream.diagnostics().lost_s < 22

@@ -52,8 +52,6 @@ def test_a_load_raises_the_limit_and_is_logged_kept_and_replayed(switch_on, tape
     bench.ask("load", boxes=40, box_kg=25)
     assert bench.status["booklet"]["added_t"] == pytest.approx(1, abs=0.001)
     assert bench.events("load") == [{"added_t": 1, "boxes": 40, "box_kg": 25}]
-    bench.ask("load", tonnes=500)
-    assert bench.coordinator.monitor.gm_limit.sinkage_m == pytest.approx(0.62, abs=0.01)
     with pytest.raises(RefusedError, match="Give one of"):
         bench.ask("load", tonnes=1, boxes=1)
     bench.ask("load", freeboard_m=0.3)

@@ -397,7 +397,10 @@ class Chain(RuleBasedStateMachine):
 
     @rule(moored=one_of([True, False]), then=THEN)
     def moor(self, moored, then=None):
-        self.command("moor", moored=moored)
+        try:
+            self.command("moor", moored=moored)
+        except RefusedError:  # in an alarm, she must lie calm
+            moored = self.may_be_moored
         self.may_be_moored = moored or (self.may_be_moored and self.since_s("no saving") < 1)
         self.rolling_s = 0
         self.run(1)

@@ -94,6 +94,7 @@ interface Status {
     estimate: boolean;
     takes_load: boolean;
     added_t: number | null;
+    cleared_t: number | null;
   } | null;
   standing: {
     limit_m: number;
@@ -117,6 +118,7 @@ interface Status {
     reason?: string | null;
   } | null;
   berth: "afloat" | "moored" | "aground";
+  may_be_at_sea: boolean;
   hidden_by_departure: string[];
   folded: Alert[];
   about_the_box: string[];

@@ -16,7 +16,9 @@ export function createMoorButton() {
   async function toggle() {
     const wanted = !moored;
     if (wanted && !(await askChoice(text("berth.ask.title"), text("berth.ask.advice"), [[true, text("berth.ask.yes")]]))) return;
-    failed = !(await request("/page/moor", { moored: wanted })).ok;
+    const { ok, data } = await request("/page/moor", { moored: wanted });
+    if (data.reason === "may_be_at_sea") return askChoice(text("berth.refused.title"), text("berth.refused.advice"), []);
+    failed = !ok;
     showLabel();
     if (failed) setTimeout(() => (failed = false), FAILURE_SHOWN_MS);
   }

@@ -23,6 +23,11 @@ export function isListing({ reading: { level, alerts }, status }) {
   return !alerts.length || Boolean(status?.leaning?.holds_list);
 }
 
+// A boat that settles on the bottom at every low tide must not send her crew for lifejackets.
+// One that is marked as moored, but rolls, may be at sea.
+/** @param {Live} live */
+export const restsAtBerth = ({ status }) => status?.berth === "aground" || (status?.berth === "moored" && !status.may_be_at_sea);
+
 // The advice for these, to judge her by feel, would contradict a warning. In an alarm only the orders count.
 const BY_FEEL = ["no_resonance", "uncertain", "sensor_fault", "estimator_fault", "no_estimate"].map((reason) => `unknown.${reason}`);
 
@@ -44,10 +49,13 @@ export function placeOf({ id, place }) {
   return hasText(`alert.${place}.title`) ? text("part.alert", { title: text(`alert.${place}.title`) }) : place;
 }
 
+/** @param {Status} status */
+export const needsFreeboard = (status) => Boolean(status?.standing?.helps.includes("measure_freeboard"));
+
 // Green leaves her freeboard out until it is known, and says so.
 /** @param {Status} status */
 export function okKey(status) {
-  if (status?.standing?.helps.includes("measure_freeboard")) return "state.ok.default";
+  if (needsFreeboard(status)) return "state.ok.default";
   return status?.limit?.source === "estimate" ? "state.ok.estimate" : "state.ok";
 }
 

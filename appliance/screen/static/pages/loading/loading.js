@@ -3,14 +3,18 @@ import { html, setText } from "../../core/dom.js";
 import { poll, request, subscribe } from "../../core/live.js";
 import { text } from "../../core/text.js";
 import { lengthWithUnit } from "../../core/units.js";
-import { button } from "../../widgets/dialog.js";
+import { askChoice, button, mainButton } from "../../widgets/dialog.js";
 import { askNumber } from "../../widgets/keypad.js";
 import { factList } from "../../widgets/parts.js";
+import { needsFreeboard } from "../../widgets/standing.js";
 import { describe, unitOf } from "../setup/fields.js";
+import { enterFreeboard } from "../setup/freeboard.js";
+import { basisOf } from "../stability/basis.js";
 import { createSide } from "./side.js";
 
 const PAUSE_MS = 1000;
 const STEP_M = 0.02;
+const AT_END = 0.99; // of the most that her tables take, which can be typed only to a whole box
 const MOST_BOXES = 9999;
 const REACH_WITHOUT_FREEBOARD = 0.7;
 const BOX_KEY = "keelwatch-box-kg";
@@ -19,28 +23,42 @@ const USUAL_BOX_KG = 50;
 const weight = (tonnes) => describe("weight_t", tonnes);
 const centimetres = (metres) => Math.round(metres * 100) / 100;
 
-function roomWords(book, place, isKnown) {
-  const room = book.what_if[place].room;
-  if (!isKnown || !book.measured) return text("stability.gm_unknown");
-  return room ? weight(room.weight_t) : text("loading.enter_first");
+function roomWords({ room, barred }, gmBasis) {
+  if (barred) return text("loading.no_more");
+  if (!gmBasis) return text("stability.gm_unknown");
+  if (!room) return text("loading.enter_first");
+  return room.weight_t ? weight(room.weight_t) : text("loading.no_more");
+}
+
+// The most is rounded down, so that it can be typed.
+function whyRefused({ reason, field, most }) {
+  if (reason !== "out_of_range") return text("action.failed");
+  if (field === "boxes") return text("loading.boxes.too_many", { most: Math.floor(most) });
+  const [unit, size] = unitOf("weight_t");
+  return text("loading.weight.too_much", { unit, most: Math.floor((100 * most) / size) / 100 });
+}
+
+function whyNoLoad(book, /** @type {Status} */ status) {
+  if (book) return "loading.no_drafts";
+  return needsFreeboard(status) ? "loading.why_freeboard" : book === undefined ? "page.loading" : "page.no_answer";
 }
 
 export const loadingPage = {
   id: "load",
   tall: true,
   mount(element) {
-    let [book, live, draggedM, failed, sent] = [null, null, null, false, 0];
+    let [book, live, draggedM, failed, sent] = [undefined, null, null, false, 0];
 
     async function send(load) {
       const mine = ++sent;
-      const { ok } = await request("/page/load", load);
+      const { ok, data } = await request("/page/load", load);
       const answer = await request("/page/stability");
       if (mine === sent) {
-        [draggedM, failed] = [null, !ok];
+        [draggedM, failed] = [null, !ok && data.reason !== "out_of_range"];
         if (answer.ok) book = answer.data;
         draw();
       }
-      return ok ? null : text("action.failed");
+      return ok ? null : whyRefused(data);
     }
     function sinkTo(sinkageM) {
       draggedM = Math.min(Math.max(centimetres(sinkageM), 0), book.load.most_sinkage_m);
@@ -77,16 +95,26 @@ export const loadingPage = {
         unit,
         min: 1,
         max: 2000,
-        check(typed) {
-          localStorage.setItem(BOX_KEY, `${typed * size}`);
-          return send({ boxes, box_kg: typed * size });
+        async check(typed) {
+          const problem = await send({ boxes, box_kg: typed * size });
+          if (!problem) localStorage.setItem(BOX_KEY, `${typed * size}`);
+          return problem;
         },
       });
+    }
+    // It lowers her limit and may end a warning, so it asks first. Then the same button puts the load back.
+    async function emptyOrUndo() {
+      const [addedT, clearedT] = [book.load.added_t, live.status?.booklet?.cleared_t];
+      if (clearedT) return send({ tonnes: clearedT });
+      const question = text("loading.empty.title", { weight: weight(addedT) });
+      if (!addedT || (await askChoice(question, text("loading.empty.advice"), [[true, text("loading.empty.yes")]]))) send({ tonnes: 0 });
     }
 
     const basis = html("p", { id: "loading-basis" }, text("page.loading"));
     const facts = factList("loading", ["added", "limit", "deck", "hold"]);
     const action = (id, onTap) => button(text(`loading.${id}`), onTap, { id: `loading-${id}` });
+    const empty = action("empty", emptyOrUndo);
+    const freeboard = mainButton(text("loading.enter_freeboard"), enterFreeboard);
     const body = html(
       "div",
       { id: "loading-body", hidden: "" },
@@ -99,15 +127,16 @@ export const loadingPage = {
         action("lighter", () => step(-1)),
         action("boxes", askBoxes),
         action("weight", askWeight),
-        action("empty", () => send({ tonnes: 0 })),
+        empty,
       ),
     );
-    element.append(basis, body);
+    element.append(basis, freeboard, body);
 
     function draw() {
       const load = book?.load;
       body.hidden = !load;
-      if (!load) return;
+      freeboard.hidden = !needsFreeboard(live.status);
+      if (!load) return setText(basis, text(whyNoLoad(book, live.status)));
       const { usual_freeboard_m: freeboardM, most_sinkage_m: mostM } = load;
       const sinkageM = Math.min(draggedM ?? load.sinkage_m, mostM);
       const words =
@@ -116,14 +145,16 @@ export const loadingPage = {
           : text("loading.freeboard", { length: lengthWithUnit(Math.max(freeboardM - sinkageM, 0)) });
       side.update(sinkageM / mostM, freeboardM == null ? REACH_WITHOUT_FREEBOARD : Math.min(mostM / freeboardM, 1), words);
 
-      const atEnd = load.added_t >= load.most_added_t;
-      const said = failed ? "action.failed" : atEnd ? "loading.at_end" : book.estimate ? "loading.estimate" : "loading.booklet";
+      const [atEnd, gmBasis] = [load.added_t >= AT_END * load.most_added_t, basisOf(book, live)];
+      const usual = gmBasis === "tested" ? "loading.as_tested" : book.estimate ? "loading.estimate" : "loading.booklet";
+      const said = failed ? "action.failed" : atEnd ? "loading.at_end" : usual;
       setText(basis, text(said));
       basis.classList.toggle("problem", failed || atEnd);
-      const isKnown = live.reading.gm_m != null && live.reading.stability !== "unknown";
+      const clearedT = live.status?.booklet?.cleared_t;
+      setText(empty, clearedT ? text("loading.undo", { weight: weight(clearedT) }) : text("loading.empty"));
       setText(facts.cells.added, book.entered || book.estimate ? weight(load.added_t) : text("loading.not_entered"));
-      setText(facts.cells.limit, `${lengthWithUnit(live.reading.gm_m)} / ${lengthWithUnit(live.status?.limits.gm_warning_m)}`);
-      for (const place of ["deck", "hold"]) setText(facts.cells[place], roomWords(book, place, isKnown));
+      setText(facts.cells.limit, `${lengthWithUnit(gmBasis === "tested" ? book.as_tested_gm_m : live.reading.gm_m)} / ${lengthWithUnit(live.status?.limits.gm_warning_m)}`);
+      for (const place of ["deck", "hold"]) setText(facts.cells[place], roomWords(book.what_if[place], gmBasis));
       // Until the box has the new waterline, these would be of the old one.
       if (draggedM !== null) for (const fact of ["added", "deck", "hold"]) setText(facts.cells[fact], weight(null));
     }
@@ -134,7 +165,6 @@ export const loadingPage = {
     });
     const stopPolling = poll("/page/stability", PAUSE_MS, (answer) => {
       book = answer;
-      if (!book?.load) setText(basis, text(book ? "loading.no_drafts" : live.status?.booklet ? "page.no_answer" : "stability.no_tables"));
       draw();
     });
     return () => {

@@ -5,7 +5,7 @@ import { length, lengthUnit, lengthWithUnit } from "../../core/units.js";
 import { interruptedPage, openPage } from "../../shell/navigation.js";
 import { button } from "../../widgets/dialog.js";
 import { gmDecimals } from "../../widgets/gm.js";
-import { alertKeyFor } from "../../widgets/standing.js";
+import { alertKeyFor, restsAtBerth } from "../../widgets/standing.js";
 
 const ORDERS = ["lifejackets", "on_deck", "call"];
 const SIDES = ["boat.port", "boat.starboard"];
@@ -105,8 +105,7 @@ export function createCause(page, berthNotice) {
   function update(live) {
     const [alert] = live.reading.alerts;
     const isAlarm = alert?.priority === "alarm";
-    // A boat that settles on the bottom at every low tide must not send her crew for lifejackets.
-    const acknowledgedAtBerth = !berthNotice.hidden && alert?.state === "acknowledged";
+    const acknowledgedAtBerth = restsAtBerth(live) && alert?.state === "acknowledged";
     const measure = (isAlarm || (alert?.priority === "warning" && !acknowledgedAtBerth)) && measureOf(alert, live);
     const cause = isAlarm || measure ? alert.priority : "";
     if (page.dataset.cause !== cause) page.dataset.cause = cause;

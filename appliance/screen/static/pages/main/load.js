@@ -2,6 +2,7 @@
 import { html, setText } from "../../core/dom.js";
 import { text } from "../../core/text.js";
 import { linkPanel } from "../../widgets/parts.js";
+import { needsFreeboard } from "../../widgets/standing.js";
 import { describe } from "../setup/fields.js";
 
 export function createLoad() {
@@ -12,9 +13,9 @@ export function createLoad() {
   /** @param {Live} live */
   function update({ status }) {
     const { estimate, added_t: addedT } = status?.booklet ?? {};
-    element.hidden = !status?.booklet?.takes_load;
+    element.hidden = !(status?.booklet?.takes_load || needsFreeboard(status));
     setText(value, describe("weight_t", addedT == null ? (estimate ? 0 : null) : Math.round(addedT * 10) / 10));
-    setText(note, text(addedT == null ? "loading.not_entered" : "loading.as_entered"));
+    setText(note, text(needsFreeboard(status) ? "loading.needs_freeboard" : addedT == null ? "loading.not_entered" : "loading.as_entered"));
   }
   return { element, update };
 }

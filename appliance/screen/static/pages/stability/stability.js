@@ -5,6 +5,7 @@ import { text } from "../../core/text.js";
 import { lengthUnit, lengthWithUnit } from "../../core/units.js";
 import { choiceGroup } from "../../widgets/parts.js";
 import { describe } from "../setup/fields.js";
+import { basisOf } from "./basis.js";
 import { curveView } from "./curve.js";
 import { limitView } from "./limit.js";
 import { whatIfView } from "./what-if.js";
@@ -12,8 +13,9 @@ import { whatIfView } from "./what-if.js";
 const PAUSE_MS = 1000;
 const VIEWS = { limit: limitView, curve: curveView, what_if: whatIfView };
 
-function describeBasis(book, limitM) {
-  const values = { weight: describe("displacement_t", book.displacement_t), limit: lengthWithUnit(limitM) };
+function describeBasis(book, /** @type {Status} */ status) {
+  const values = { weight: describe("displacement_t", book.displacement_t), limit: lengthWithUnit(status?.limits.gm_warning_m) };
+  if (status?.limit?.source === "typed") return text("stability.typed", { ...values, least: lengthWithUnit(book.least_gm_m) });
   if (book.estimate) return text(book.entered ? "stability.estimate_loaded" : "stability.estimate", values);
   const basis = text(book.entered ? "stability.entered" : "stability.strictest", values);
   return book.rough ? `${basis} ${text("stability.rough")}` : basis;
@@ -46,9 +48,10 @@ export const stabilityPage = {
     function draw() {
       if (book === undefined) return;
       body.hidden = tabs.hidden = !book;
-      setText(basis, book ? describeBasis(book, live.status?.limits.gm_warning_m) : whyNoBook(live.status));
+      setText(basis, book ? describeBasis(book, live.status) : whyNoBook(live.status));
       if (!book) return setText(finding, "");
-      const shown = isKnown() ? book : { ...book, measured: null };
+      const gmBasis = basisOf(book, live);
+      const shown = { ...book, gmBasis, measured: gmBasis === "measured" ? book.measured : null };
       setText(finding, describeFinding(shown, live.status));
       if (viewFor !== chosen + lengthUnit()) {
         [view, viewFor] = [VIEWS[chosen](), chosen + lengthUnit()];
@@ -57,7 +60,6 @@ export const stabilityPage = {
       }
       view.update(shown);
     }
-    const isKnown = () => live.reading.gm_m != null && live.reading.stability !== "unknown";
     const choices = Object.keys(VIEWS).map((id) => [id, text(`stability.tab.${id}`)]);
     const tabs = choiceGroup("stability-tab", choices, chosen, (id) => {
       chosen = id;
@@ -65,11 +67,12 @@ export const stabilityPage = {
     });
     element.append(tabs, html("div", { id: "stability-main" }, basis, finding, body));
 
-    let wasKnown = false;
+    let drawnFor = null;
     const unsubscribe = subscribe((latest) => {
       live = latest;
-      if (wasKnown !== isKnown()) draw();
-      wasKnown = isKnown();
+      const gmBasis = book && basisOf(book, live);
+      if (drawnFor !== gmBasis) draw();
+      drawnFor = gmBasis;
     });
     const resizing = new ResizeObserver(() => requestAnimationFrame(draw));
     resizing.observe(body);

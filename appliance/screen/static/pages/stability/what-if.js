@@ -12,7 +12,7 @@ const weight = (tonnes) => describe("weight_t", tonnes);
 
 function whatFails(id) {
   if (!id) return "";
-  if (id === "limit" || id === "freeboard") return text(`stability.fails.${id}`);
+  if (["limit", "freeboard", "alert"].includes(id)) return text(`stability.fails.${id}`);
   return text("stability.fails", { criterion: text(`stability.criterion.${id.toLowerCase().replace(/\W/g, "_")}`) });
 }
 
@@ -21,8 +21,8 @@ function placePanel(place) {
   const height = html("p", { class: "note" });
 
   function update(book, step) {
-    const { after, room: left, height_m: heightM, assumed } = book.what_if[place];
-    const known = Boolean(book.measured);
+    const { after, room: left, height_m: heightM, assumed, barred } = book.what_if[place];
+    const known = Boolean(book.gmBasis);
     const outcome = known ? after[step] : null;
     setText(gm, `GM ${lengthWithUnit(outcome?.gm_m)}`);
     const said = !known ? "gm_unknown" : !outcome ? "beyond" : outcome.within_limit ? "within" : "too_much";
@@ -30,7 +30,7 @@ function placePanel(place) {
     setText(cause, whatFails(outcome?.fails));
     cause.hidden = !outcome?.fails;
     verdict.dataset.level = { within: "ok", too_much: "warning" }[said] ?? "unknown";
-    const roomKey = !left ? "room_needs_entry" : left.table_ends && !book.estimate ? "room_table" : "room";
+    const roomKey = barred || left?.weight_t === 0 ? "no_room" : !left ? "room_needs_entry" : left.table_ends && !book.estimate ? "room_table" : "room";
     setText(room, known ? text(`stability.${roomKey}`, { weight: weight(left?.weight_t) }) : "");
     setText(height, text(assumed ? "stability.height_assumed" : "stability.height", { height: lengthWithUnit(heightM, 1) }));
   }
@@ -49,7 +49,7 @@ export function whatIfView() {
     step ??= weights.indexOf(FIRST_WEIGHT_T);
     setText(amount, text("stability.more", { weight: weight(weights[step]) }));
     [less.disabled, more.disabled] = [step === 0, step === weights.length - 1];
-    setText(caveat, text(book.estimate ? "stability.estimate_caveat" : "stability.caveat"));
+    setText(caveat, text(book.gmBasis === "tested" ? "loading.as_tested" : book.estimate ? "stability.estimate_caveat" : "stability.caveat"));
     for (const place of places) place.update(book, step);
   }
   function stepper(sign, id, by) {
