@@ -29,13 +29,13 @@ from appliance.desk.recordings import Recording, open_recording
 from appliance.desk.reports.account import Account
 from appliance.desk.reports.destination import STANDARD_OUTPUT, check_destinations, own_files
 from appliance.desk.reports.summary import Summary
-from appliance.desk.reports.wording import clock
 from appliance.desk.voyage_limit import limit_for_voyage
-from appliance.limit.in_force import limits_in_force
 from appliance.monitor import Monitor
-from appliance.settings import ASSUMED_BOAT, Limits, Settings
+from appliance.settings import ASSUMED_BOAT, Settings
 from appliance.settings.vessel_file import load_settings
 from appliance.storage.logbook.clips import Clip, open_clip
+from appliance.storage.logbook.event_words import clock
+from appliance.storage.logbook.recorder import limits_to_log
 
 WHY_UNKNOWN = {
     UnknownReason.NOT_SET_UP: "the box had not been set up",
@@ -152,8 +152,8 @@ def _settings(
 
 
 def _account(monitor: Monitor, kind: str, file: Path) -> Account:
-    limits = Limits.model_construct(**limits_in_force(monitor.settings, monitor.gm_limit))
-    return Account(monitor.settings.vessel, limits, kind, file_name=file.name)
+    settings = monitor.settings
+    return Account(settings.vessel, kind, file_name=file.name, in_feet=settings.display.units == "feet")
 
 
 def _print(analysis: Analysis, jsonl: bool, report: Path | None) -> None:
@@ -170,6 +170,7 @@ def _print(analysis: Analysis, jsonl: bool, report: Path | None) -> None:
             start_s = reading.t_s if start_s is None else start_s
             summary.add(reading)
             if report:
+                account.follow_limits(limits_to_log(monitor.settings, monitor.gm_limit), account.track.end_s)
                 account.add(reading)
     if summarise:
         click.echo(labelled("Recording", f"{recording.format}, {clock(length_s)} long"))

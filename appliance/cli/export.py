@@ -1,5 +1,6 @@
 """`keelwatch export`."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -11,7 +12,9 @@ from appliance.common.language import Text
 from appliance.desk.reports.account import account_of_trip
 from appliance.desk.reports.destination import check_destinations, open_destination, own_files
 from appliance.desk.reports.spreadsheets import write_events, write_readings
-from appliance.desk.reports.wording import clock, utc
+from appliance.desk.reports.wording import utc
+from appliance.storage.good_copies import VESSEL
+from appliance.storage.logbook.event_words import clock, missing_sentences
 from appliance.storage.logbook.reader import LogbookReader, Trip
 from appliance.storage.logbook.schema import FOLDER, database_path
 
@@ -27,6 +30,9 @@ from appliance.storage.logbook.schema import FOLDER, database_path
 @output_option("--report", "its printable report as HTML")
 @output_option("--notice", "her one-page stability notice as HTML")
 @language_option
+@click.option(
+    "--units", type=click.Choice(["metres", "feet"]), help="For words and plots. Default: her screen's."
+)
 def command(
     data_dir: Path,
     listing: bool,
@@ -36,6 +42,7 @@ def command(
     report: Path | None,
     language: str,
     notice: Path | None = None,
+    units: str | None = None,
 ) -> None:
     """Export a trip from the logbook, as CSV or as a printable report; or her stability notice."""
     if listing == bool(readings or events or report or notice):
@@ -44,11 +51,11 @@ def command(
         )
     text, reader = Text(language), LogbookReader(data_dir)
     check_destinations([readings, events, report, notice], own_files(data_dir))
-    trips = reader.trips()
+    trips, in_feet = reader.trips(), (units or _her_units(data_dir)) == "feet"
     if notice:
         from appliance.desk.reports.notice import write_notice  # the hull code is slow to load
 
-        write_notice(notice, data_dir, trips[0] if trips else None, text)
+        write_notice(notice, data_dir, trips[0] if trips else None, text, in_feet)
         if not (readings or events or report):
             return
     if not trips:
@@ -67,11 +74,18 @@ def command(
             write_readings(file, trip, reader.readings(trip.id))
     if events:
         with open_destination(events) as file:
-            write_events(file, trip, reader.events(trip.id), text)
+            write_events(file, trip, reader.events(trip.id), text, in_feet)
     if report:
         from appliance.desk.reports.trip_report import write_report  # matplotlib is slow to load
 
-        write_report(report, account_of_trip(reader, trip), text)
+        write_report(report, account_of_trip(reader, trip, in_feet), text)
+
+
+def _her_units(data_dir: Path) -> str:
+    """A vessel file that is damaged or missing does not keep the logbook shut."""
+    with suppress(InputError, OSError):
+        return VESSEL.load(data_dir).display.units
+    return "metres"
 
 
 def _list_trips(trips: list[Trip]) -> None:
@@ -81,6 +95,8 @@ def _list_trips(trips: list[Trip]) -> None:
         started, duration = utc(trip.started) or "unknown", clock(trip.duration_s)
         gm = "unknown" if trip.lowest_gm_m is None else f"{trip.lowest_gm_m:.2f} m"
         click.echo(row(trip.id, started, duration, gm, trip.worst_level, trip.alerts, trip.source_kind))
+        if trip.missing:
+            click.echo(" " * 6 + " ".join(missing_sentences(trip.missing, Text())))
 
 
 def _list_clips(reader: LogbookReader, trips: list[Trip], data_dir: Path) -> None:

@@ -11,13 +11,16 @@ class Horn:
     """It runs on `clock`, in real time, even if the samples are sped up."""
 
     def __init__(self, guard: Guard, panel: Panel, clock: Clock) -> None:
-        self._guard, self._panel, self._clock = guard, panel, clock
+        self._panel, self._clock = panel, clock
         self._signaller, self._hold, self._deck = Signaller(clock.now_s()), AlarmHold(), DeckHorn()
         self.is_idle = False  # a recording has ended: there is no cause to sound, nor to show green
         self.sound: Level | None = None
         self.sounding_id: str | None = None
         self.rests = False
-        guard.set_pins = self.set_pins
+        self.attach(guard)
+
+    def attach(self, guard: Guard) -> None:
+        self._guard, guard.set_pins = guard, self.set_pins
 
     def set_pins(self) -> None:
         now_s, board = self._clock.now_s(), self._guard.board

@@ -39,7 +39,7 @@ def create_app(loop: LoopClient, data_dir: Path | None = None) -> Flask:
     app.register_blueprint(page_routes.blueprint(loop))
     if data_dir:
         files = FileTransfers(data_dir, loop)
-        app.register_blueprint(logbook_routes.blueprint(data_dir, files))
+        app.register_blueprint(logbook_routes.blueprint(data_dir, files, loop))
         app.register_blueprint(system_routes.blueprint(loop, files))
     add_events(app, loop)
     # Outermost, since Socket.IO's requests never reach Flask.

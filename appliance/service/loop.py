@@ -76,6 +76,8 @@ class MeasuringLoop:
         samples = stream.poll()
         if fed is self._monitor:
             self._monitor.hear_driver(stream.fault is not None)
+        else:
+            self._horn.attach(self._monitor.guard)  # each clip of a ZIP brings its own
         return samples, fed.feed(samples) if samples else fed.idle(stream.now_s(), False)
 
     def _begin_afresh(self) -> list[Reading]:

@@ -58,6 +58,8 @@ ANSWERS = {
         "roll_period_s": following_gm(lambda gm_m: 3.8 / gm_m**0.5),
         "list_deg": following_gm(lambda gm_m: 15 * (gm_m - 0.84)),
         "d3dcg_index": following_gm(lambda gm_m: 0.6 * gm_m),
+        "gm_limit_m": [0.35] * 300 + [0.5] * 300,
+        "d3dcg_limit": [0.2] * 600,
         "alerts": [{"t_s": -900, "id": "heel", "priority": "alarm"}],
         "tests": [{"t_s": -3300, "gm_m": 0.85}],
     },

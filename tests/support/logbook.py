@@ -1,16 +1,31 @@
 """Runs a Recorder on simulated time."""
 
 import math
+from types import SimpleNamespace
+
+from flask import Flask
 
 from appliance.calibration import Calibration
 from appliance.common.reading import Alert, AlertState, Level, Reading
 from appliance.monitor import Monitor
+from appliance.screen.app import add_error_handlers
+from appliance.screen.logbook_routes import blueprint
+from appliance.screen.system.files import FileTransfers
 from appliance.settings import Settings, Vessel
 from appliance.storage.logbook.reader import LogbookReader
 from appliance.storage.logbook.recorder import Recorder
 
 NEW_YEAR_2026 = 1_767_225_600
 SETTINGS = Settings(vessel=Vessel(name="<b>=1+1", length_m=14, beam_m=4.4, draft_m=1.6))
+
+
+def client(data_dir, language="en", units="metres"):
+    """For the logbook's routes."""
+    status = {"vessel": {"name": "Sea Pink"}, "display": {"language": language, "units": units}}
+    app, loop = Flask(__name__), SimpleNamespace(state=lambda: {"status": status})
+    app.register_blueprint(blueprint(data_dir, FileTransfers(data_dir, loop), loop))
+    add_error_handlers(app)
+    return app.test_client()
 
 
 class RecorderRun:

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from appliance.common.reading import AlertState, Level, Reading
+from appliance.storage.logbook.occurrences import Occurrence, Occurrences
 from appliance.storage.logbook.reader import Event
 
 MOST_SPANS = 200  # five printed pages
@@ -32,11 +33,12 @@ class Stage:
             self.more_repeats += 1
 
 
-@dataclass
+@dataclass(eq=False)
 class AlertSpan:
     id: str
     time: str | None
     stages: list[Stage]
+    occurrence: Occurrence  # which the alerts of one knock share
     end_s: float | None = None  # None while it is raised
     superseded: tuple[str, float] | None = None  # the first alert that hid it, and when
 
@@ -63,16 +65,25 @@ class AlertSpan:
 class AlertSpans:
     def __init__(self) -> None:
         self.listed: list[AlertSpan] = []
-        self.counts: Counter[Level] = Counter()  # by the worst priority of each, listed or not
-        self._standing: dict[str, AlertSpan] = {}
+        self.total = 0  # listed or not
+        self._occurrences = Occurrences()
+        self._latest: dict[str, AlertSpan] = {}
+
+    @property
+    def counts(self) -> Counter[Level]:
+        return self._occurrences.counts
+
+    @property
+    def _standing(self) -> dict[str, AlertSpan]:
+        return {alert_id: span for alert_id, span in self._latest.items() if span.end_s is None}
 
     def follow_reading(self, reading: Reading) -> None:
         """For a recording, which has no events."""
         for alert_id in self._standing.keys() - {alert.id for alert in reading.alerts}:
-            self._end(alert_id, reading.t_s)
+            self.follow_event(Event(reading.t_s, None, "alert_cleared", {"id": alert_id}))
         for alert in reading.alerts:
-            self._begin(alert.id, alert.priority, reading.t_s, None)
-            stage = self._standing[alert.id].stages[-1]
+            self.follow_event(Event(reading.t_s, None, "alert_raised", vars(alert)))
+            stage = self._latest[alert.id].stages[-1]
             if alert.state == AlertState.ACKNOWLEDGED and stage.acknowledged_s is None:
                 stage.acknowledged_s = reading.t_s
             if alert.state == AlertState.SILENCED and stage.silenced_s is None:
@@ -80,6 +91,7 @@ class AlertSpans:
 
     def follow_event(self, event: Event) -> None:
         kind, details = event.kind, event.details
+        self._occurrences.follow(event.t_s, kind, details)
         if kind in ("alert_raised", "alert_changed", "alert_resumed"):
             self._begin(details["id"], Level(details["priority"]), event.t_s, event.time)
         elif kind == "alert_cleared":
@@ -94,19 +106,20 @@ class AlertSpans:
                 self._end(alert_id, event.t_s)
 
     def _begin(self, alert_id: str, priority: Level, t_s: float, time: str | None) -> None:
-        if span := self._standing.get(alert_id):
+        span, occurrence = self._latest.get(alert_id), self._occurrences.latest[alert_id]
+        if span and span.occurrence is occurrence:
+            span.end_s = None  # a restart did not end it after all
             if span.stages[-1].priority == priority:
                 return
-            self.counts[span.priority] -= 1
             span.change_to(priority, t_s)
         else:
-            span = self._standing[alert_id] = AlertSpan(alert_id, time, [Stage(priority, t_s)])
-        self.counts += Counter([span.priority])  # which also drops a count of 0
-        if not any(each is span for each in reversed(self.listed)):
+            span = self._latest[alert_id] = AlertSpan(alert_id, time, [Stage(priority, t_s)], occurrence)
+            self.total += 1
+        if span not in self.listed:
             insort(self.listed, span, key=lambda each: each.start_s)
         if len(self.listed) > MOST_SPANS:
             self.listed.remove(min(self.listed, key=lambda each: (each.priority.rank, -each.start_s)))
 
     def _end(self, alert_id: str, t_s: float) -> None:
-        if span := self._standing.pop(alert_id, None):
+        if span := self._standing.get(alert_id):
             span.end_s = t_s

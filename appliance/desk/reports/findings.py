@@ -5,17 +5,53 @@ from collections.abc import Iterator
 from appliance.common.language import Text
 from appliance.common.reading import Level, UnknownReason
 from appliance.desk.reports.account import Account
-from appliance.desk.reports.wording import alert_title, clock
+from appliance.storage.logbook.event_words import Units, alert_title, clock, missing_sentences
+from appliance.storage.logbook.schema import follows_limits
 
 LEAST_KNOWN_SHARE = 0.8  # with GM known for less of the time, a quiet trip says too little to be green
 
 
 def verdict(account: Account) -> Level:
-    """The worst alert. The lack of a warning counts only if GM was known for most of the time."""
-    worst = max(account.alert_spans.counts, key=lambda level: level.rank, default=Level.OK)
+    """The worst alert. The lack of a warning counts only in a whole record, with GM mostly known."""
+    levels = [*account.alert_spans.counts, account.missing.worst if account.missing else Level.OK]
+    worst = max(levels, key=lambda level: level.rank)
     if worst.rank >= Level.WARNING.rank:
         return worst
-    return worst if _known_share(account) >= LEAST_KNOWN_SHARE else Level.UNKNOWN
+    return worst if _known_share(account) >= LEAST_KNOWN_SHARE and not account.missing else Level.UNKNOWN
+
+
+def headline(account: Account, text: Text) -> str:
+    level, missing = verdict(account), account.missing
+    if missing and level is Level.UNKNOWN:
+        return text(f"report.missing.{missing.kind}.title")
+    return text(f"report.verdict.{level}")
+
+
+def limit_words(account: Account, t_s: float, units: Units) -> str:
+    """Her GM limit at that time, where it is known."""
+    if (limit_m := account.limit_at("gm_warning_m", t_s)) is None:
+        return ""
+    is_then = account.trip is None or follows_limits(account.trip.limits)
+    return units.text("report.limit_then" if is_then else "report.limit_at_end", limit=units.length(limit_m))
+
+
+def limit_range(account: Account, name: str, units: Units) -> str | None:
+    """For a plot's legend."""
+    known = [value for value in account.limit_values(name) if value is not None]
+    if not known:
+        return None
+    least, most = (units.value(name, pick(known)) for pick in (min, max))
+    return least if least == most else units.text("report.range", least=least, most=most)
+
+
+def most_load(account: Account, units: Units) -> tuple[str, str] | None:
+    """Its label and its weight. None if the record cannot tell."""
+    for name in (
+        ("displacement_t", "added_t") if any(follows_limits(each) for _, each in account.limit_steps) else ()
+    ):
+        if entered_t := [value for value in account.limit_values(name) if value]:
+            return units.text(f"report.most.{name}"), units.weight(max(entered_t))
+    return None
 
 
 def percent(share: float) -> str:
@@ -24,22 +60,24 @@ def percent(share: float) -> str:
 
 
 def sentences(account: Account, text: Text) -> Iterator[str]:
-    track = account.track
+    track, units = account.track, Units(text, account.in_feet)
+    if account.missing:
+        yield from missing_sentences(account.missing, text)
     for level in (Level.ALARM, Level.WARNING, Level.CAUTION):
-        ids = dict.fromkeys(span.id for span in account.alert_spans.listed if span.priority == level)
-        if ids:
-            titles = text("report.separator").join(alert_title(alert_id, level, text) for alert_id in ids)
+        spans = (span for span in account.alert_spans.listed if span.occurrence.worst == level)
+        if named := dict.fromkeys(alert_title(span.id, span.priority, text) for span in spans):
+            titles = text("report.separator").join(named)
             yield text(f"report.summary.{level}", count=account.alert_spans.counts[level], titles=titles)
     if track.lowest is None:
         yield text("report.summary.no_gm")
     else:
         yield text(
             "report.summary.lowest_gm",
-            gm=f"{track.lowest.gm_m:.2f}",
-            low=f"{track.lowest.gm_low_m:.2f}",
-            high=f"{track.lowest.gm_high_m:.2f}",
+            gm=units.value("gm_m", track.lowest.gm_m),
+            low=units.value("gm_m", track.lowest.gm_low_m),
+            high=units.value("gm_m", track.lowest.gm_high_m),
             time=clock(track.lowest.t_s),
-            limit=f"{account.limits.gm_warning_m:.2f}",
+            limit=limit_words(account, track.lowest.t_s, units),
         )
         yield text("report.summary.known", percent=percent(_known_share(account)))
     if track.unknown_reasons:
@@ -54,23 +92,24 @@ def sentences(account: Account, text: Text) -> Iterator[str]:
 
 def key_figures(account: Account, text: Text) -> Iterator[tuple[str, str]]:
     known, last = account.track.overall(), account.track.last
+    length = Units(text, account.in_feet).length
 
     def of(name: str, statistic: str) -> float | None:
         return getattr(known[name], statistic) if name in known else None
 
     # The trip's own minimum was taken from every second, before any thinning.
     lows_m = [of("gm_m", "least"), account.trip.lowest_gm_m if account.trip else None]
-    for key, value, pattern in (
-        ("departure_gm", last.departure_gm_m if last else None, "{:.2f} m"),
-        ("mean_gm", of("gm_m", "mean"), "{:.2f} m"),
-        ("lowest_gm", min((low for low in lows_m if low is not None), default=None), "{:.2f} m"),
-        ("last_gm", last.gm_m if last else None, "{:.2f} m"),
-        ("roll_period", of("roll_period_s", "mean"), "{:.1f} s"),
-        ("port", of("peak_port_deg", "most"), "{:.1f}°"),
-        ("starboard", of("peak_starboard_deg", "most"), "{:.1f}°"),
-        ("d3dcg", of("d3dcg_index", "least"), "{:.2f}"),
+    for key, value, shown in (
+        ("departure_gm", last.departure_gm_m if last else None, length),
+        ("mean_gm", of("gm_m", "mean"), length),
+        ("lowest_gm", min((low for low in lows_m if low is not None), default=None), length),
+        ("last_gm", last.gm_m if last else None, length),
+        ("roll_period", of("roll_period_s", "mean"), "{:.1f} s".format),
+        ("port", of("peak_port_deg", "most"), "{:.1f}°".format),
+        ("starboard", of("peak_starboard_deg", "most"), "{:.1f}°".format),
+        ("d3dcg", of("d3dcg_index", "least"), "{:.2f}".format),
     ):
-        yield text(f"report.figure.{key}"), text("report.unknown") if value is None else pattern.format(value)
+        yield text(f"report.figure.{key}"), text("report.unknown") if value is None else shown(value)
 
 
 def _known_share(account: Account) -> float:

@@ -16,9 +16,9 @@ from appliance.limit.tables import LimitTable, folders_book
 from appliance.settings import Limits, Settings
 from appliance.settings.vessel_file import find_settings, load_settings
 from appliance.storage.folder_reader import SIMULATED_MARK
+from appliance.storage.logbook.event_words import Units
 from appliance.storage.logbook.reader import Trip
 
-FOOT_M, POUND_KG, LONG_TON_T = 0.3048, 0.45359237, 1.0160469088
 ROWS = 6
 DEEPEST_SHARE = 5 / 6  # of an estimate's range, which ends with her deck at the waterline
 
@@ -31,25 +31,12 @@ class LoadedLimit:
     least_gm_m: float
 
 
-def write_notice(path: Path, data_dir: Path, newest_trip: Trip | None, text: Text) -> None:
-    """Computed as in the running box, and in the units of her screen, as it hangs beside it."""
+def write_notice(path: Path, data_dir: Path, newest_trip: Trip | None, text: Text, in_feet: bool) -> None:
+    """Computed as in the running box."""
     settings, calibration = _settings(data_dir, newest_trip), load_calibration(data_dir)
     book, booklet_problem = folders_book(settings.vessel, data_dir)
     source_kind = newest_trip.source_kind if newest_trip else "sensor"
-    in_feet = settings.display.units == "feet"
-
-    def length(metres: float) -> str:
-        return f"{metres / FOOT_M:.2f} {text('unit.ft')}" if in_feet else f"{metres:.2f} {text('unit.m')}"
-
-    def weight(tonnes: float) -> str:
-        size_t, unit = (LONG_TON_T, "long_ton") if in_feet else (1, "tonne")
-        return f"{tonnes / size_t:.1f} {text(f'setup.unit.{unit}')}"
-
-    def small_weight(kg: float) -> str:
-        return (
-            f"{int(kg / POUND_KG)} {text('setup.unit.lb')}" if in_feet else f"{kg:g} {text('setup.unit.kg')}"
-        )
-
+    units = Units(text, in_feet)
     write_page(
         path,
         "notice.html",
@@ -64,9 +51,9 @@ def write_notice(path: Path, data_dir: Path, newest_trip: Trip | None, text: Tex
         roll_test=next(reversed(calibration.roll_tests), None),
         inclining=next(reversed(calibration.inclinings), None),
         lift=her_heaviest_lift(settings.vessel, calibration),
-        length=length,
-        weight=weight,
-        small_weight=small_weight,
+        length=units.length,
+        weight=units.weight,
+        small_weight=units.small_weight,
     )
 
 

@@ -19,7 +19,7 @@ from appliance.desk.reports.figures import (
     inline_svg,
     styled_figure,
 )
-from appliance.desk.reports.wording import clock
+from appliance.storage.logbook.event_words import Units, clock
 
 TICK_STEPS_S = (1, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
 MOST_TICKS = 8
@@ -67,12 +67,15 @@ def _stability(axes: Axes, account: Account, text: Text) -> None:
 
 
 def _gm(axes: Axes, account: Account, text: Text) -> None:
-    time_s, low_m = _series(account, "gm_low_m", "least")
-    axes.fill_between(time_s, low_m, _series(account, "gm_high_m", "most")[1], color=PALE_BLUE, linewidth=0)
-    _line(axes, *_series(account, "gm_m", "least"))
+    scale = Units(text, account.in_feet).per_metre
+    time_s, low = _series(account, "gm_low_m", "least", scale)
+    axes.fill_between(
+        time_s, low, _series(account, "gm_high_m", "most", scale)[1], color=PALE_BLUE, linewidth=0
+    )
+    _line(axes, *_series(account, "gm_m", "least", scale))
     if account.track.last and (departure_m := account.track.last.departure_gm_m) is not None:
-        axes.axhline(departure_m, color=MUTED, linewidth=0.9, linestyle=":")
-    _limits(axes, account.limits.gm_warning_m, account.limits.gm_alarm_m)
+        axes.axhline(scale * departure_m, color=MUTED, linewidth=0.9, linestyle=":")
+    _limits(axes, account, "gm_{}_m", scale)
     _from_zero(axes)
 
 
@@ -88,9 +91,8 @@ def _heel(axes: Axes, account: Account, text: Text) -> None:
     for peaks_deg in (port_deg, starboard_deg):  # an outline, or one brief knock-down is too thin to see
         axes.plot(time_s, peaks_deg, color=BLUE, linewidth=0.5, zorder=3)
     _line(axes, *_series(account, "list_deg", "mean"))
-    warning_deg, alarm_deg = account.limits.heel_warning_deg, account.limits.heel_alarm_deg
-    _limits(axes, warning_deg, alarm_deg)
-    _limits(axes, -warning_deg, -alarm_deg)
+    for sign in (1, -1):
+        _limits(axes, account, "heel_{}_deg", sign)
     reach_deg = 1.26 * max(map(abs, axes.get_ylim()))
     axes.set_ylim(-reach_deg, reach_deg)
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{abs(value):g}°"))
@@ -101,12 +103,11 @@ def _heel(axes: Axes, account: Account, text: Text) -> None:
 
 def _d3dcg(axes: Axes, account: Account, text: Text) -> None:
     _line(axes, *_series(account, "d3dcg_index", "least"))
-    if account.limits.d3dcg_enabled:
-        _limits(axes, account.limits.d3dcg_warning, account.limits.d3dcg_alarm)
+    _limits(axes, account, "d3dcg_{}")
     _from_zero(axes)
 
 
-def _series(account: Account, name: str, statistic: str) -> tuple[list[float], list[float]]:
+def _series(account: Account, name: str, statistic: str, scale: float = 1) -> tuple[list[float], list[float]]:
     """With NaN wherever it was not known, so that no line is drawn across."""
     time_s, values, end_s = [], [], 0.0
     for time_bin in account.track.bins:
@@ -116,7 +117,7 @@ def _series(account: Account, name: str, statistic: str) -> tuple[list[float], l
         time_s.append((time_bin.start_s + time_bin.end_s) / 2)
         values.append(getattr(time_bin.figures[name], statistic) if name in time_bin.figures else math.nan)
         end_s = time_bin.end_s
-    return time_s, values
+    return time_s, [scale * value for value in values]
 
 
 def _line(axes: Axes, time_s: list[float], values: list[float]) -> None:
@@ -125,9 +126,18 @@ def _line(axes: Axes, time_s: list[float], values: list[float]) -> None:
     axes.plot(time_s, values, color=BLUE, marker="o", markersize=1.8, markevery=alone, zorder=3)
 
 
-def _limits(axes: Axes, warning: float, alarm: float) -> None:
-    for level, value in ((Level.WARNING, warning), (Level.ALARM, alarm)):
-        axes.axhline(value, color=LEVEL_COLOURS[level], linewidth=0.9, linestyle=LIMIT_LINES[level])
+def _limits(axes: Axes, account: Account, name: str, scale: float = 1) -> None:
+    """Each as it stood at the time. `name` has a place for the level."""
+    edges_s = [*(from_s for from_s, _ in account.limit_steps), max(account.duration_s, 1)]
+    for level, style in LIMIT_LINES.items():
+        values = [
+            math.nan if each is None else scale * each for each in account.limit_values(name.format(level))
+        ]
+        if values:
+            colour = LEVEL_COLOURS[level]
+            axes.step(
+                edges_s, [*values, values[-1]], where="post", color=colour, linewidth=0.9, linestyle=style
+            )
 
 
 def _from_zero(axes: Axes) -> None:

@@ -8,7 +8,8 @@ from collections.abc import Iterable, Sequence
 from typing import BinaryIO
 
 from appliance.common.language import Text
-from appliance.desk.reports.wording import event_title, named_alerts, utc
+from appliance.desk.reports.wording import utc
+from appliance.storage.logbook.event_words import event_details, event_title, local_time, named_alerts
 from appliance.storage.logbook.reader import Event, LoggedReading, Trip
 from appliance.storage.logbook.schema import NUMBERS, WORDS
 
@@ -27,20 +28,23 @@ def write_readings(file: BinaryIO, trip: Trip, readings: Iterable[LoggedReading]
     _write(file, trip, ("step_s", *NUMBERS, *WORDS), map(row, readings))
 
 
-def write_events(file: BinaryIO, trip: Trip, events: Iterable[Event], text: Text) -> None:
+def write_events(
+    file: BinaryIO, trip: Trip, events: Iterable[Event], text: Text, in_feet: bool = False
+) -> None:
     def row(event: Event) -> list[object]:
         details = dict(event.details)
         alert = [details.pop(key, None) for key in ("id", "priority")]
         rest = json.dumps(details, ensure_ascii=False) if details else None
         named = (" ".join(event.named_alerts), named_alerts(event, text))
-        return [utc(event.time), round(event.t_s), event.kind, event_title(event, text), *alert, rest, *named]
+        in_words = (
+            local_time(event.time),
+            text("report.separator").join(event_details(event, text, in_feet)),
+        )
+        title = event_title(event, text)
+        return [utc(event.time), round(event.t_s), event.kind, title, *alert, rest, *named, *in_words]
 
-    _write(
-        file,
-        trip,
-        ("kind", "title", "alert", "priority", "details", "named_alerts", "named_titles"),
-        map(row, events),
-    )
+    columns = ("kind", "title", "alert", "priority", "details", "named_alerts", "named_titles")
+    _write(file, trip, (*columns, "time_local", "description"), map(row, events))
 
 
 def _write(file: BinaryIO, trip: Trip, columns: Sequence[str], rows: Iterable[list[object]]) -> None:

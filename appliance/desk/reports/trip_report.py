@@ -9,6 +9,8 @@ from appliance.desk.reports.figures import BLUE, INK, LEVEL_COLOURS, MUTED, PALE
 from appliance.desk.reports.plots import draw_plots
 from appliance.desk.reports.templating import write_page
 from appliance.settings import ASSUMED_BOAT
+from appliance.storage.logbook import event_words
+from appliance.storage.logbook.schema import follows_limits
 
 _COLOURS = {"ink": INK, "muted": MUTED, "rule": RULE, "blue": BLUE, "band": PALE_BLUE} | LEVEL_COLOURS
 _IN_THE_ALERT_TABLE = (
@@ -31,10 +33,14 @@ def write_report(path: Path, account: Account, text: Text) -> None:
         # The placeholder boat's name and size must not be printed as if they were real.
         vessel=None if account.vessel == ASSUMED_BOAT.vessel else account.vessel,
         colours=_COLOURS,
+        units=event_words.Units(text, account.in_feet),
         verdict=findings.verdict(account),
         sentences=findings.sentences(account, text),
         key_figures=findings.key_figures(account, text),
         plots=draw_plots(account, text),
         events=[event for event in account.events if event.kind not in _IN_THE_ALERT_TABLE],
+        follows_limits=account.trip and follows_limits(account.trip.limits),
+        findings=findings,
         wording=wording,
+        event_words=event_words,
     )

@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Iterator
 from enum import IntEnum
 from importlib.metadata import version
-from typing import BinaryIO
+from typing import IO
 
 SIGNATURE = b"\x89KEELWATCH CLIP\n"
 CHECKPOINT_VERSION = 2  # raise it when a stored value changes its meaning, but not for a new one
@@ -33,7 +33,7 @@ def frame(kind: FrameKind, content: bytes) -> bytes:
     return _HEAD.pack(kind, len(packed)) + packed
 
 
-def read_frames(file: BinaryIO) -> Iterator[tuple[int, bytes]]:
+def read_frames(file: IO[bytes]) -> Iterator[tuple[int, bytes]]:
     """A damaged checkpoint is given as empty, since the motion after it can do without."""
     file.seek(len(START))
     while head := file.read(_HEAD.size):

@@ -130,7 +130,7 @@ class LogbookReader:
                     (after_s, until_s),
                 ):
                     reading = schema.from_columns(row, float(row["run_s"] - start_s))
-                    yield LoggedReading(reading, _iso(row["unix_s"]), step_s)
+                    yield LoggedReading(reading, iso_time(row["unix_s"]), step_s)
 
     def events(self, trip_id: int) -> list[Event]:
         """In the order in which they happened."""
@@ -199,7 +199,7 @@ def _events_by_trip(database: sqlite3.Connection, condition: str) -> defaultdict
     """Timed by `run_s`."""
     events = defaultdict(list)
     for row in database.execute(f"SELECT * FROM events WHERE {condition} ORDER BY run_s, id"):
-        event = Event(row["run_s"], _iso(row["unix_s"]), row["kind"], json.loads(row["details"]))
+        event = Event(row["run_s"], iso_time(row["unix_s"]), row["kind"], json.loads(row["details"]))
         events[row["trip_id"]].append(event)
     return events
 
@@ -246,7 +246,7 @@ def _trip(row: sqlite3.Row, end_s: int, events: list[Event]) -> Trip:
         missing.append(Missing("unknown"))
     trip = Trip(
         id=row["id"],
-        started=_iso(row["unix_s"]),
+        started=iso_time(row["unix_s"]),
         duration_s=end_s - row["start_s"],
         lowest_gm_m=row["lowest_gm_m"],
         worst_level=Level(row["worst_level"] or Level.UNKNOWN),
@@ -317,7 +317,7 @@ def _points(database: sqlite3.Connection, start_s: int, end_s: int) -> list[Any]
     ).fetchall()
 
 
-def _iso(unix_s: int | None) -> str | None:
+def iso_time(unix_s: int | None) -> str | None:
     if unix_s is None or unix_s not in CLOCK_WAS_SET_UNIX_S:
         return None
     return datetime.fromtimestamp(unix_s, UTC).isoformat()

@@ -17,7 +17,6 @@ from appliance.monitor.monitor import Monitor, Step
 from appliance.settings import Settings
 from appliance.storage.logbook.backlog import BoatEntry, Entry, EventEntry, ReadingEntry, trimmed
 from appliance.storage.logbook.clip_store import CHECKPOINT_S, RestartPoint
-from appliance.storage.logbook.schema import LOAD
 from appliance.storage.logbook.writer import Job, LogbookWriter
 
 BUDGET_MB = 1000
@@ -26,6 +25,15 @@ CLOSING_S = 5.0
 
 P = ParamSpec("P")
 T = TypeVar("T")
+
+
+def limits_to_log(settings: Settings, gm_limit: GmLimit) -> dict[str, Any]:
+    """Those in force, and the load that they allow for."""
+    limits = limits_in_force(settings, gm_limit)
+    if not gm_limit.is_known:  # the trip keeps the one that it has
+        return {name: value for name, value in limits.items() if name != "gm_warning_m"}
+    weighed_t = None if gm_limit.is_estimated else gm_limit.displacement_t  # or it is a typical hull's
+    return limits | {"gm_source": gm_limit.source, "added_t": gm_limit.added_t, "displacement_t": weighed_t}
 
 
 class Recorder:
@@ -127,11 +135,7 @@ class Recorder:
             self._queue(self._writer.add_restart_point, point)
 
     def _describe_boat(self, settings: Settings, gm_limit: GmLimit) -> None:
-        self._boat, limits = (settings, gm_limit), limits_in_force(settings, gm_limit)
-        if gm_limit.is_known:
-            limits |= {"gm_source": gm_limit.source} | {name: getattr(gm_limit, name) for name in LOAD}
-        else:  # the trip keeps the one that it has
-            del limits["gm_warning_m"]
+        self._boat, limits = (settings, gm_limit), limits_to_log(settings, gm_limit)
         vessel = settings.vessel.model_dump(exclude_none=True)  # an earlier release refuses a new key
         self._jobs.append(BoatEntry(self._unix_s(), vessel=vessel, limits=limits))
 

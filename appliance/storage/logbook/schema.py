@@ -37,7 +37,7 @@ NUMBERS = (
     "d3dcg_b_m",
 )
 WORDS = ("heave_source", "stability", "level", "unknown_reason", "alerts")
-LOAD = ("added_t", "displacement_t", "sinkage_m")
+LOAD = ("added_t", "displacement_t")
 # A change of any of these is an event.
 FOLLOWED_LIMITS = (
     *("gm_warning_m", "gm_source", "gm_alarm_m", "heel_warning_deg", "heel_alarm_deg"),
@@ -67,6 +67,11 @@ CREATE TABLE memory (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
 PRAGMA user_version = {VERSION};
 COMMIT;
 """
+
+
+def follows_limits(trip_limits: dict[str, Any]) -> bool:
+    """Earlier releases kept a trip's last limits, and not their changes."""
+    return "added_t" in trip_limits
 
 
 def database_path(data_dir: Path) -> Path:

@@ -19,8 +19,8 @@ from appliance.desk.reports.findings import verdict
 from appliance.desk.reports.spreadsheets import write_readings
 from appliance.desk.reports.track import MOST_BINS, Track
 from appliance.desk.reports.trip_report import write_report
-from appliance.desk.reports.wording import event_details
-from appliance.settings import ASSUMED_BOAT, Limits
+from appliance.settings import ASSUMED_BOAT
+from appliance.storage.logbook.event_words import event_details
 from appliance.storage.logbook.reader import Event, LoggedReading, Trip
 
 
@@ -56,7 +56,7 @@ def test_one_bad_second_survives_in_a_track_of_bounded_size(length_s, place):
 
 
 def test_a_quiet_trip_with_little_known_is_not_called_ok():
-    account = Account(None, Limits(), "recording")
+    account = Account(None, "recording")
     for t_s in range(100):
         account.add(sound(t_s))
     assert verdict(account) == Level.OK
@@ -101,7 +101,7 @@ def test_a_choice_of_setting_is_told_in_words():
 
 def test_a_trip_with_no_boat_clock_or_readings_still_prints(tmp_path):
     trip = Trip(1, None, 0, None, Level.UNKNOWN, 0, "sensor", {}, {})
-    write_report(tmp_path / "r.html", Account(ASSUMED_BOAT.vessel, Limits(), "sensor", trip), Text())
+    write_report(tmp_path / "r.html", Account(ASSUMED_BOAT.vessel, "sensor", trip), Text())
     report = (tmp_path / "r.html").read_text()
     assert "GM was too seldom known" in report
     assert "<h1>Boat not set up</h1>" in report

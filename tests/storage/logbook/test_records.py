@@ -5,30 +5,17 @@ import threading
 from contextlib import closing
 
 import pytest
-from flask import Flask
 
 from appliance.common.errors import InputError
 from appliance.common.reading import Level, Reading
-from appliance.screen.app import add_error_handlers
-from appliance.screen.logbook_routes import blueprint
-from appliance.screen.system.files import FileTransfers
 from appliance.storage.logbook import backlog, schema
 from appliance.storage.logbook.database import Database
 from appliance.storage.logbook.reader import LogbookReader
-from tests.support.logbook import NEW_YEAR_2026, RecorderRun
+from tests.support.logbook import NEW_YEAR_2026, RecorderRun, client
 
 pytestmark = pytest.mark.quick
 
 DECADE_S = 3653 * 86400
-
-
-def client(data_dir):
-    app = Flask(__name__)
-    app.register_blueprint(
-        blueprint(data_dir, FileTransfers(data_dir, loop=None))
-    )  # only a backup asks the loop
-    add_error_handlers(app)
-    return app.test_client()
 
 
 def test_an_alerts_life_and_the_boat_are_kept_with_the_trip(tmp_path):

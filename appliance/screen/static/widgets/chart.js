@@ -21,22 +21,18 @@ function trace(context, ...points) {
   for (const point of points) context.lineTo(...point);
 }
 
-// A mark is a level line {y}, an upright line {x, label} or a diamond {x, y}, each with a colour's name.
+// A mark is an upright line {x, label} or a diamond {x, y}, each with a colour's name.
 function drawMark(plot, { x, y, label, tone }) {
   const { ctx: context, bbox: box } = plot;
   const unit = (remPx() / 16) * devicePixelRatio;
-  const across = x == null ? box.left : plot.valToPos(x, "x", true);
+  const across = plot.valToPos(x, "x", true);
   const down = y == null ? box.top : plot.valToPos(y, "y", true);
   const [right, bottom, size] = [box.left + box.width, box.top + box.height, 5 * unit];
   if (across < box.left || across > right || down < box.top || down > bottom) return;
   context.save();
   context.fillStyle = context.strokeStyle = colour(tone);
   context.lineWidth = 1.5 * unit;
-  if (x == null) {
-    context.setLineDash([size, size]);
-    trace(context, [box.left, down], [right, down]);
-    context.stroke();
-  } else if (y == null) {
+  if (y == null) {
     trace(context, [across, box.top], [across, bottom]);
     context.stroke();
     trace(context, [across - size, down - size], [across + size, down - size], [across, down + size]);
@@ -55,8 +51,8 @@ function drawMark(plot, { x, y, label, tone }) {
   context.restore();
 }
 
-// yRange(min, max) gives the ends of the scale. show's data are [x, y], or [x, y, low, high] with a band.
-export function createChart({ id, label, yRange, xLabel, band = false, filled = false }) {
+// yRange(min, max) gives the ends of the scale. show's data are [x, y], then low and high with a band, then the limit with one.
+export function createChart({ id, label, yRange, xLabel, band = false, limit = false, filled = false }) {
   const figure = html("p");
   const notice = html("p", { class: "note", hidden: "" });
   const box = html("div", { class: "chart-plot", role: "img", "aria-label": label }, notice);
@@ -73,7 +69,8 @@ export function createChart({ id, label, yRange, xLabel, band = false, filled = 
   const isolatedPoints = ({ data: [, y] }) => [...y.keys()].filter((at) => y[at] != null && (y[at - 1] ?? y[at + 1]) == null);
   const points = { show: false, filter: isolatedPoints, size: 4, fill: colour("accent") };
   const line = { stroke: colour("accent"), width: 2, fill: filled ? translucentFill : undefined, points };
-  const series = band ? [{}, line, edge, edge] : [{}, line];
+  const steps = { stroke: colour("warning"), width: 1.5, dash: [5, 5], paths: uPlot.paths.stepped?.({ align: -1 }), points: { show: false } };
+  const series = [{}, line, ...(band ? [edge, edge] : []), ...(limit ? [steps] : [])];
   const empty = /** @type {uPlot.AlignedData} */ (series.map(() => []));
   function drawMarks(self) {
     for (const mark of view.marks) drawMark(self, mark);

@@ -1,12 +1,11 @@
-// An event in words. Its kinds have the same names here as in the report.
+// An event in words. Its kinds have the same names here as in the report. The box words the rest, as `lines`.
 import { alertKey, duration, hasText, text } from "../../core/text.js";
-import { lengthWithUnit } from "../../core/units.js";
 
 export const localTime = (iso, style) => (iso ? new Date(iso).toLocaleString(document.documentElement.lang, style) : null);
 
 const titleOf = (id) => text(`alert.${id}.title`);
 
-export function describeEvent({ t_s: timeS, time: iso, kind, id, priority, by, alerts, gm_m: gmM }) {
+export function describeEvent({ t_s: timeS, time: iso, kind, id, priority, by, alerts }) {
   const time = localTime(iso, { weekday: "short", hour: "2-digit", minute: "2-digit", hourCycle: "h23" }) ?? `+${duration(timeS)}`;
   const alertTitle = text(`${alertKey({ id, priority })}.title`);
   if (kind === "alert_cleared") return { time, title: alertTitle, detail: text("logbook.cleared") };
@@ -14,6 +13,5 @@ export function describeEvent({ t_s: timeS, time: iso, kind, id, priority, by, a
   if (kind.startsWith("alert")) return { time, title: alertTitle, detail: text(`state.${priority}`), level: priority };
   const key = `report.event.${kind}`;
   const title = hasText(key) ? text(key) : kind;
-  if (Array.isArray(alerts)) return { time, title, detail: alerts.map(titleOf).join(", ") };
-  return { time, title, detail: gmM == null ? "" : text("logbook.gm", { gm: lengthWithUnit(gmM) }) };
+  return { time, title, detail: Array.isArray(alerts) ? alerts.map(titleOf).join(", ") : "" };
 }

@@ -22,7 +22,7 @@ function tripRow(trip, onTap) {
   const row = button("", onTap, { class: "trip", "data-level": level });
   row.append(
     html("span", { class: "alert-level" }, icon(LEVEL_ICONS[level]), text(`state.${level}`)),
-    cell(tripName(trip), localTime(trip.started, { dateStyle: "medium", timeStyle: "short" }) ?? text("logbook.no_date")),
+    cell(trip.missing ? `${tripName(trip)} · ${text("logbook.missing")}` : tripName(trip), localTime(trip.started, { dateStyle: "medium", timeStyle: "short" }) ?? text("logbook.no_date")),
     cell(text("logbook.duration"), duration(trip.duration_s)),
     cell(text("logbook.lowest_gm"), lengthWithUnit(trip.lowest_gm_m)),
     cell(text("page.alerts"), `${trip.alerts}`),
@@ -30,7 +30,9 @@ function tripRow(trip, onTap) {
   return row;
 }
 
+// A row is an event, or a line of its particulars.
 function eventRow(event) {
+  if (typeof event === "string") return html("p", { class: "event-line" }, event);
   const { time, title, detail, level } = describeEvent(event);
   const row = html("p", { class: "event" }, html("span", { class: "note" }, time), html("b", {}, title), html("span", {}, detail));
   if (level) row.dataset.level = level;
@@ -69,20 +71,20 @@ export const logbookPage = {
         button(text("page.back"), showTrips),
         mainButton(text("logbook.report"), () => showReport(trip)),
         ...["readings", "events"].map((part) =>
-          save(`logbook.${part}_csv`, trip, part, { href: tripUrl(trip, `${part}.csv`), download: `trip-${trip.id}-${part}.csv` }),
+          save(`logbook.${part}_csv`, trip, part, { href: tripUrl(trip, `${part}.csv`), download: "" }),
         ),
         clips,
       );
       const options = { row: eventRow, rowRem: 2.25, heading: tripName(trip) };
       function arrange(events) {
         clips.disabled = !events.some((event) => event.kind === "clip_kept");
-        return events.reverse();
+        return [...(trip.missing ?? []), ...events.reverse().flatMap((event) => [event, ...(event.lines ?? [])])];
       }
       showList(tripUrl(trip, "events"), options, arrange, buttons);
     }
 
     function showReport(trip) {
-      const open = { href: reportUrl(trip), download: `trip-${trip.id}.html` };
+      const open = { href: reportUrl(trip), download: "" };
       show(
         side(button(text("page.back"), () => showTrip(trip)), save("logbook.save_report", trip, "report", open)),
         paper(reportUrl(trip), text("logbook.report"), text("logbook.making_report"), text("logbook.no_report")),

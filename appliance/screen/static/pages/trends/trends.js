@@ -41,14 +41,13 @@ export const trendsPage = {
   id: "trends",
   tall: true,
   mount(element) {
-    const chart = (id, yRange, band) =>
-      createChart({ id: `trend-${id}`, label: text(`trends.${id}`), xLabel: ago, yRange, band });
-    const [gm, roll, list] = [chart("gm", fromZero, true), chart("roll", fromZero), chart("list", aboutZero)];
-    const d3dcg = chart("d3dcg", fromZero);
+    const chart = (id, yRange, parts) =>
+      createChart({ id: `trend-${id}`, label: text(`trends.${id}`), xLabel: ago, yRange, ...parts });
+    const gm = chart("gm", fromZero, { band: true, limit: true });
+    const [roll, list] = [chart("roll", fromZero), chart("list", aboutZero)];
+    const d3dcg = chart("d3dcg", fromZero, { limit: true });
     const charts = [gm, roll, list, d3dcg];
     let [span, trend, drawnFor, stopPolling] = ["hour", null, null, null];
-    /** @type {Partial<Limits>} */
-    let limits = {};
 
     function draw(whyEmpty = text(trend ? "trends.empty" : "page.no_answer")) {
       const lengthS = Math.max(SPANS[span].leastS, -(trend?.t_s[0] ?? 0));
@@ -60,14 +59,13 @@ export const trendsPage = {
           marks: [...alerts, ...marks],
         });
       const same = (value) => value;
-      const limit = (value) => (value == null ? [] : [{ y: value, tone: "warning" }]);
       const tests = (trend?.tests ?? [])
         .filter((test) => test.gm_m != null)
         .map((test) => ({ x: test.t_s, y: fromMetres(test.gm_m), tone: "text" }));
-      show(gm, ["gm_m", "gm_low_m", "gm_high_m"], fromMetres, ...limit(fromMetres(limits.gm_warning_m)), ...tests);
+      show(gm, ["gm_m", "gm_low_m", "gm_high_m", "gm_limit_m"], fromMetres, ...tests);
       show(roll, ["roll_period_s"], same);
       show(list, ["list_deg"], same);
-      show(d3dcg, ["d3dcg_index"], same, ...limit(limits.d3dcg_enabled ? limits.d3dcg_warning : null));
+      show(d3dcg, ["d3dcg_index", "d3dcg_limit"], same);
     }
 
     function choose(newSpan) {
@@ -87,15 +85,13 @@ export const trendsPage = {
       ...charts.map((each) => each.element),
     );
     choose(span);
-    const unsubscribe = subscribe(({ reading, status }) => {
+    const unsubscribe = subscribe(({ reading }) => {
       gm.setFigure(lengthWithUnit(reading.gm_m));
       roll.setFigure(`${number(reading.roll_period_s, 1)} ${text("unit.s")}`);
       list.setFigure(`${number(reading.list_deg, 1)}°`);
       d3dcg.setFigure(number(reading.d3dcg_index, 2));
-      limits = status?.limits ?? {};
-      const setting = `${lengthUnit()} ${limits.gm_warning_m}`;
-      if (trend && setting !== drawnFor) draw();
-      drawnFor = setting;
+      if (trend && lengthUnit() !== drawnFor) draw();
+      drawnFor = lengthUnit();
     });
     return () => {
       unsubscribe();
