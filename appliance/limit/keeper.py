@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from appliance.common.commands import Note
 from appliance.limit.in_force import GmLimit
-from appliance.limit.load import EnteredLoad, added_t, at_draft_t, limit_for, sinkage_m
+from appliance.limit.load import EnteredLoad, at_draft_t, limit_for, sinkage_m
 from appliance.limit.loader import BookLoader
 from appliance.limit.tables import LimitTable
 from appliance.settings import Settings
@@ -60,7 +60,7 @@ class LimitKeeper:
         if sunk_m:
             self.cleared_t = None
         elif self.limit.sinkage_m:
-            self.cleared_t = added_t(book, self.settings.vessel, self.limit.displacement_t)
+            self.cleared_t = self.limit.added_t
         self.load = EnteredLoad(None if book.is_estimate else displacement_t, sunk_m, sunk_m is not None)
         self._fresh_for_s, self._is_entered = AT_THE_QUAY_S, True
 

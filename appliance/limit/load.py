@@ -42,7 +42,7 @@ def sinkage_m(book: LimitTable, vessel: Vessel, displacement_t: float | None) ->
 def added_t(book: LimitTable, vessel: Vessel, displacement_t: float | None) -> float | None:
     """Her load beyond her usual draft. None if none is entered, or the table has no drafts."""
     usual_t = at_draft_t(book, vessel.draft_m)
-    return max(displacement_t - usual_t, 0) if displacement_t and usual_t else None
+    return max(displacement_t - usual_t, 0.0) if displacement_t and usual_t else None
 
 
 def limit_for(book: LimitTable | None, settings: Settings, entered_t: float | None = None) -> GmLimit:
@@ -50,14 +50,13 @@ def limit_for(book: LimitTable | None, settings: Settings, entered_t: float | No
     if book is None:
         return GmLimit(typed_m)
     sunk_m, limit_m = sinkage_m(book, vessel, entered_t), book.limit_m(entered_t)
-    usual_t = at_draft_t(book, vessel.draft_m)
     return GmLimit(
         typed_m,
         booklet_m=None if book.is_estimate else limit_m,
         estimate_m=limit_m if book.is_estimate else None,
         usual_m=max(typed_m, book.limit_m(None)),
         displacement_t=entered_t,
-        added_t=max(entered_t - usual_t, 0.0) if entered_t and usual_t else None,
+        added_t=added_t(book, vessel, entered_t),
         sinkage_m=sunk_m,
         is_deep=book.is_estimate and sunk_m > (1 - FREEBOARD_KEPT) * (vessel.freeboard_m or 0),
     )

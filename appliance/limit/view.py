@@ -28,7 +28,11 @@ WELL_UNDER = 0.85  # of the calculated GM; our own choice, as a tally of weights
 
 def _places(settings: Settings) -> dict[str, tuple[float, bool]]:
     """Each one's height above the keel, and whether that is assumed."""
-    vessel, deck_m, hold_m = settings.vessel, settings.loads.deck_height_m, settings.loads.hold_height_m
+    vessel, deck_m, hold_m = (
+        settings.vessel.believed,
+        settings.loads.deck_height_m,
+        settings.loads.hold_height_m,
+    )
     above_water_m = max(
         DECK_ABOVE_WATER_PER_BEAM * vessel.beam_m,
         (vessel.freeboard_m or 0) + BOXES_ABOVE_DECK_PER_BEAM * vessel.beam_m,
@@ -60,7 +64,7 @@ def _as_laden(book: LimitTable, settings: Settings, entered_t: float | None, tes
 def _what_if(
     book: LimitTable, settings: Settings, entered_t: float | None, gm_m: Band | None, barred: Collection[str]
 ) -> Message:
-    vessel = settings.vessel
+    vessel = settings.vessel.believed
     freeboard_m, deepest_t = vessel.freeboard_m or 0, float(book.displacements_t[-1])
     start_m = low_m = gm_m.low if gm_m else 0.0
     if book.is_estimate:
@@ -146,7 +150,7 @@ def view(
 ) -> Message:
     """With no `gm_m`, what she can take is from `tested_m`. She can take nothing in a `barred` place."""
     laden_m = _as_laden(book, settings, entered_t, tested_m) if tested_m and not gm_m else None
-    tables, displacement_t = book.tables, entered_t or book.assumed_t
+    tables, displacement_t, typed_m = book.tables, entered_t or book.assumed_t, settings.limits.gm_warning_m
     km_m, least_gm_m, drafts_m = book.km_m(displacement_t), book.least_gm_m(displacement_t), book.drafts_m
     return {
         "entered": entered_t is not None,
@@ -156,13 +160,13 @@ def view(
         "range_m": None if drafts_m is None else drafts_m[[0, -1]].tolist(),
         "estimate": book.is_estimate,
         "criteria_apply": book.criteria_apply,
-        "load": _load(book, settings.vessel, entered_t),
+        "load": _load(book, settings.vessel.believed, entered_t),
         "rough": tables.booklet.rough,
         "least_gm_m": least_gm_m,
-        "max_kg_m": km_m - least_gm_m,
+        "max_kg_m": km_m - max(least_gm_m, typed_m),
         "diagram": {
             "displacement_t": book.displacements_t.tolist(),
-            "max_kg_m": (book.kms_m - book.least_gms_m).tolist(),
+            "max_kg_m": (book.kms_m - np.maximum(book.least_gms_m, typed_m)).tolist(),
         },
         "calculated_gm_m": tables.calculated_gm_m,
         "loading_problem": tables.loading_problem,

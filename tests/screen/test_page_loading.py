@@ -1,4 +1,4 @@
-"""The Load page, through the whole service on a boat with a freeboard and no booklet."""
+"""The Load page, through the whole service on a boat with no booklet."""
 
 from playwright.sync_api import expect
 
@@ -24,10 +24,17 @@ def type_in(page, digits):
 
 def test_the_crew_drag_the_waterline_or_count_boxes_and_the_limit_follows(page, pins):
     source, settings, _ = simulation_setup("sound", None, 20)
-    vessel = settings.vessel.model_copy(update={"freeboard_m": 0.62})
-    with box_on_thread(source, settings.model_copy(update={"vessel": vessel})) as client:
-        usual_m = client.wait_until("status", lambda each: each["standing"])["limits"]["gm_warning_m"]
+    with box_on_thread(source, settings) as client:
+        client.wait_until("status", lambda each: each["standing"])
         page.goto(client.url)
+        expect(page.locator("#load-note")).to_have_text("Not set up")
+        assert_fits(page)
+        page.tap("#open-load")
+        expect(page.locator("#loading-basis")).to_contain_text("needs her freeboard")
+        page.get_by_role("button", name="Enter her freeboard").tap()
+        type_in(page, ".62")
+        usual_m = client.wait_until("status", lambda each: each["booklet"])["limits"]["gm_warning_m"]
+        page.tap("#open-main")
         expect(page.locator("#gm-limit")).to_have_text(f"Est. limit {usual_m:.2f}")
         expect(page.locator("#gm")).to_contain_text("0.")
         assert_fits(page)

@@ -87,10 +87,12 @@ def test_in_harbour_she_can_take_what_her_tested_gm_allows_but_not_at_sea_or_in_
     assert rooms_t(bench) == [None, None]
 
 
-def test_a_typed_limit_is_judged_from_the_low_end_of_the_band_as_its_alert_is():
+def test_a_typed_limit_bounds_her_kg_and_is_judged_from_the_low_end_of_the_band():
     settings = Settings(vessel=VESSEL, limits=Limits(gm_warning_m=0.6))
-    what_if = view(open_book(VESSEL), settings, None, Band(0.7, 0.59, 0.9))["what_if"]
-    assert what_if["deck"]["room"]["weight_t"] == 0
+    shown = view(open_book(VESSEL), settings, None, Band(0.7, 0.59, 0.9))
+    assert shown["what_if"]["deck"]["room"]["weight_t"] == 0
+    permitted_m = pytest.approx(shown["measured"]["kg_m"] + 0.1)
+    assert (shown["max_kg_m"], shown["diagram"]["max_kg_m"][0]) == (permitted_m, permitted_m)
 
 
 def test_in_an_alarm_she_is_moored_only_while_she_lies_calm(start):

@@ -35,13 +35,12 @@ class StabilityCommands:
         (_, book, problem), limit = self._keeper.loader.opened, self._keeper.limit
         if not (book or problem):
             return None
-        vessel = self._keeper.settings.vessel
         return {
             "problem": problem,
             "displacement_t": limit.displacement_t,
             "estimate": limit.is_estimated,
             "takes_load": bool(book and book.drafts_m is not None),
-            "added_t": book and added_t(book, vessel, limit.displacement_t),
+            "added_t": limit.added_t,
             "cleared_t": self._keeper.cleared_t,
         }
 
@@ -91,7 +90,7 @@ class StabilityCommands:
 
         A load beyond the table is refused with the most that it takes: it is likely in the wrong unit.
         """
-        book, vessel = self._require_book(), self._keeper.settings.vessel
+        book, vessel = self._require_book(), self._keeper.settings.vessel.believed
         given = {"freeboard_m": freeboard_m, "sinkage_m": sinkage_m, "tonnes": tonnes, "boxes": boxes}
         given = {name: value for name, value in given.items() if value is not None}
         if len(given) > 1:

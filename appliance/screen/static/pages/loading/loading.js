@@ -40,7 +40,7 @@ function whyRefused({ reason, field, most }) {
 
 function whyNoLoad(book, /** @type {Status} */ status) {
   if (book) return "loading.no_drafts";
-  return needsFreeboard(status) ? "loading.why_freeboard" : book === undefined ? "page.loading" : "page.no_answer";
+  return needsFreeboard(status) ? "loading.why_freeboard" : book === undefined || status?.limit?.known === false ? "page.loading" : "page.no_answer";
 }
 
 export const loadingPage = {
