@@ -39,7 +39,7 @@ def test_the_measure_is_the_biggest_figure_and_an_alarm_gives_orders_in_every_la
         loop.status |= {"display": {"language": language}}
         for alert_id, figure in FIGURES.items():
             loop.reading = alerting(Level.ALARM, alert_id)
-            expect(page.locator("#orders-advice")).to_have_text(words[f"alert.{alert_id}.advice"])
+            expect(page.locator("#message-advice")).to_have_text(words[f"alert.{alert_id}.advice"])
             assert page.evaluate(BIGGEST) == figure
             expect(page.get_by_text(words["orders.call"])).to_be_in_viewport(ratio=1)
             assert_fits(page)

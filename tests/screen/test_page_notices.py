@@ -80,7 +80,7 @@ def test_a_new_alert_needs_only_its_words(page, loop):
         expect(page.locator("#state")).to_have_text(TEXT[f"state.{level}"])
         expect(page.locator("#message-title")).to_have_text("Icing up")
         assert_fits(page)
-    expect(page.locator("#orders-advice")).to_have_text("Break it off.")
+    expect(page.locator("#message-advice")).to_have_text("Break it off.")
     assert (
         page.locator("#orders").bounding_box()["width"] == page.locator("#page-main").bounding_box()["width"]
     )

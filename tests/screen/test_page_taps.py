@@ -81,7 +81,7 @@ def test_a_screen_that_comes_late_is_not_worked_by_an_impatient_tap(finger):
 
 def test_letters_that_are_drawn_afresh_at_each_tap_may_be_doubled(finger):
     finger.page.evaluate(
-        "import('/static/widgets/keyboard.js').then(({askText}) => { askText({title: 'Name', maxLength: 9}) })"
+        "import('/static/widgets/keyboard.js').then((keys) => { keys.askText({title: '', maxLength: 9}) })"
     )
     point = finger.page.get_by_text("A", exact=True).bounding_box()
     for after_s in (None, 0.1, 0.1):

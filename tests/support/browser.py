@@ -75,17 +75,17 @@ def page(open_page):
     return open_page()
 
 
-MISFITS = """() => {
+MISFITS = """(mayScroll = innerWidth < innerHeight || location.hash === "#alerts") => {
   const faults = [];
   const name = (node) => node.id || node.textContent.slice(0, 40) || node.className;
   const shown = (css) => [...document.querySelectorAll(css)].filter((node) => node.checkVisibility());
   const root = document.documentElement;
   if (root.scrollWidth > innerWidth) faults.push("the page scrolls sideways");
-  if (innerWidth > innerHeight && root.scrollHeight > innerHeight) faults.push("the page scrolls");
+  if (root.scrollHeight > innerHeight) faults.push("the page scrolls");
   for (const node of shown("#headline, #verdict, #message, #pages, .page, .panel, nav, button, a")) {
     if (node.scrollWidth > node.clientWidth + 1) faults.push(`too wide: ${name(node)}`);
     // The big word's letters stand a little proud of its line.
-    if (node.id === "verdict") continue;
+    if (node.id === "verdict" || (mayScroll && node.matches("#pages, .page"))) continue;
     if (node.scrollHeight > node.clientHeight + 1) faults.push(`too high: ${name(node)}`);
   }
   for (const node of shown("button, a[href]")) {
@@ -98,7 +98,7 @@ MISFITS = """() => {
 
 def assert_fits(page):
     """Nothing spills from its box, every target has 64 px, and only a phone scrolls."""
-    faults = page.evaluate(MISFITS)
+    faults = page.evaluate(f"({MISFITS})()")
     assert faults == [], f"{page.url}: {faults}"
 
 

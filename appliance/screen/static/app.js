@@ -27,7 +27,7 @@ import { startSound } from "./shell/sound.js";
 import { startTopBar } from "./shell/top-bar.js";
 import { askPhonePin } from "./widgets/pin.js";
 
-const PAGES = [
+export const PAGES = [
   mainPage,
   stabilityPage,
   harbourPage,

@@ -1,37 +1,36 @@
 // The word, the colour and what to do. It stays in view above every page.
-import { byId, setText } from "../core/dom.js";
-import { subscribe, whyUnknown } from "../core/live.js";
-import { alertKey, message, text, withText } from "../core/text.js";
+import { byId, html, setText } from "../core/dom.js";
+import { subscribe } from "../core/live.js";
+import { alertKey, text, withText } from "../core/text.js";
 import { LEVEL_ICONS, icon } from "../widgets/icons.js";
-import { alertKeyFor, isListing, okKey } from "../widgets/standing.js";
+import { alertKeyFor, headlineFor, isListing } from "../widgets/standing.js";
 import { openPage } from "./navigation.js";
+import { ordersFor } from "./orders.js";
 
-/** @param {Parameters<typeof alertKey>[0][]} alerts */
-const titlesOf = (alerts) => [...new Set(alerts.map((alert) => text(`${alertKey(alert)}.title`)))].join(", ");
+/** @param {string[]} keys */
+const titlesOf = (keys) => [...new Set(keys.map((key) => text(`${key}.title`)))].join(", ");
 
-/** @param {Alert[]} alerts */
-function footnote([first, ...others]) {
-  const notes = [];
-  if (first && first.state !== "active") notes.push(text(`alerts.${first.state}`));
-  const unlike = others.filter((alert) => alert.id !== first.id);
-  if (unlike.length) notes.push(text("alerts.also", { titles: titlesOf(unlike) }));
-  return notes.join(" · ");
+// The small line: whether the alert has been answered, and what else is listed.
+/** @param {Live} live */
+function footnote(live) {
+  const { word, key } = headlineFor(live);
+  const { alerts } = live.reading;
+  const keys = alerts.map((alert) => alertKeyFor(alert, live));
+  if (word === "unknown") {
+    const titles = titlesOf(isListing(live) ? ["state.caution", ...keys] : keys);
+    return titles && text("alerts.cautions", { titles });
+  }
+  const titles = titlesOf(keys.filter((each) => each !== key));
+  const isAnswered = key === keys[0] && alerts[0].state !== "active";
+  return [isAnswered && text(`alerts.${alerts[0].state}`), titles && text("alerts.also", { titles })].filter(Boolean).join(" · ");
 }
 
-/** @param {Live} live */
-function describe(live) {
-  const { alerts, level, stability } = live.reading;
-  // A caution keeps its colour, but must not hide that her stability is unknown.
-  if (level === "unknown" || (level === "caution" && stability === "unknown")) {
-    const titles = [isListing(live) && text("state.caution.title"), titlesOf(alerts)].filter(Boolean).join(", ");
-    return { word: "unknown", key: whyUnknown(live), more: titles && text("alerts.cautions", { titles }) };
-  }
-  // A list outranks the cautions that are only about the box.
-  if (isListing(live) && alerts.every((alert) => live.status?.about_the_box?.includes(alert.id))) {
-    return { word: level, key: "state.caution", more: alerts.length ? text("alerts.also", { titles: titlesOf(alerts) }) : "" };
-  }
-  const stateKey = level === "ok" ? okKey(live.status) : `state.${level}`;
-  return { word: level, key: alerts.length ? alertKeyFor(alerts[0], live) : stateKey, more: footnote(alerts) };
+// Each order is a piece of its own, so that a line breaks between two and not within one.
+/** @param {string[]} orders */
+function showOrders(orders) {
+  const pieces = orders.map((order) => (/[.?!]$/.test(order) ? `${order} ` : order));
+  const advice = byId("message-advice");
+  if (advice.textContent !== pieces.join("")) advice.replaceChildren(...pieces.map((piece) => html("span", {}, piece)));
 }
 
 // An alarm sounds for some seconds even if its cause has passed, and the crew will ask what it was.
@@ -39,7 +38,7 @@ function describe(live) {
 function passedAlarm({ reading, status, fresh }) {
   const id = fresh && status?.sound === "alarm" && status.sounding;
   if (!id || reading.alerts.some((alert) => alert.id === id)) return "";
-  return text("alerts.sounded_for", { title: titlesOf([{ id }]) });
+  return text("alerts.sounded_for", { title: titlesOf([alertKey({ id })]) });
 }
 
 export function startHeadline() {
@@ -49,16 +48,15 @@ export function startHeadline() {
 
   let shownWord = null;
   subscribe((live) => {
-    const { word, key, more } = describe(live);
+    const { word, key } = headlineFor(live);
     if (document.body.dataset.level !== live.reading.level) document.body.dataset.level = live.reading.level;
     if (word !== shownWord) {
       shownWord = word;
       byId("state-icon").replaceChildren(icon(LEVEL_ICONS[word]));
     }
-    const { title, advice } = message(key);
     setText(byId("state"), text(`state.${word}`));
-    setText(byId("message-title"), title);
-    setText(byId("message-advice"), advice);
-    setText(byId("message-more"), passedAlarm(live) || more);
+    setText(byId("message-title"), text(`${key}.title`));
+    showOrders(ordersFor(live));
+    setText(byId("message-more"), passedAlarm(live) || footnote(live));
   });
 }

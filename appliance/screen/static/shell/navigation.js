@@ -1,7 +1,7 @@
 // Shows one page at a time, named by the address's #fragment.
 //
 // A page is {id, icon, tall, mount}. Its button's label is the text "page.ID", and a page with no icon has no
-// button. A tall page gets a one-line headline while nothing sounds and no alarm stands. Its line of help is
+// button. A tall page gets a one-line headline while no warning or alarm stands. Its line of help is
 // "help.ID". mount(element) fills the element and may return a function to call when the page is left.
 // A change of language mounts the page afresh, and so does a tap on its own button, which thus leads to its top.
 // A page with offered(status) has its button only while that is true.
@@ -45,10 +45,12 @@ export function startNavigation(pages) {
   const asked = () => pages.find((page) => `#${page.id}` === location.hash) ?? main;
   let shown = null; // {page, leave}
   let inAlarm = false;
+  let hasOrders = false;
 
   function showFrame() {
     const helpKey = `help.${shown.page.id}`;
-    document.body.toggleAttribute("data-tall", Boolean(shown.page.tall) && !inAlarm);
+    document.body.toggleAttribute("data-orders", hasOrders);
+    document.body.toggleAttribute("data-tall", Boolean(shown.page.tall) && !hasOrders);
     setText(byId("help"), !inAlarm && hasText(helpKey) ? text(helpKey) : "");
   }
 
@@ -73,7 +75,7 @@ export function startNavigation(pages) {
       byId("pages").replaceChildren(element);
       shown.leave = guarded(() => page.mount(element));
     }
-    scrollTo(0, 0);
+    byId("pages").scrollTo(0, 0);
   }
   addEventListener("hashchange", () => asked() === shown.page || show());
   withText(() => {
@@ -99,6 +101,7 @@ export function startNavigation(pages) {
     const alarms = reading.alerts.filter((alert) => alert.priority === "alarm");
     sounding = alarms.filter((alert) => alert.state === "active").map((alert) => `${alert.id} ${alert.place}`);
     inAlarm = alarms.length > 0;
+    hasOrders = inAlarm || reading.level === "warning";
     if (sounding.some((id) => !before.includes(id))) bringBackMain();
     showFrame();
     if (asked() !== main || inAlarm) return;

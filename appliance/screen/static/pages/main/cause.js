@@ -1,11 +1,11 @@
 // The measure that raised a warning or an alarm, and in an alarm what the crew must do.
 import { html, setText } from "../../core/dom.js";
-import { message, number, text } from "../../core/text.js";
+import { number, text } from "../../core/text.js";
 import { length, lengthUnit, lengthWithUnit } from "../../core/units.js";
 import { interruptedPage, openPage } from "../../shell/navigation.js";
 import { button } from "../../widgets/dialog.js";
 import { gmDecimals } from "../../widgets/gm.js";
-import { alertKeyFor, restsAtBerth } from "../../widgets/standing.js";
+import { restsAtBerth } from "../../widgets/standing.js";
 
 const ORDERS = ["lifejackets", "on_deck", "call"];
 const SIDES = ["boat.port", "boat.starboard"];
@@ -95,9 +95,8 @@ export function createCause(page, berthNotice) {
   const [name, figure, unit] = [html("h2"), html("span", { id: "cause-figure" }), html("span", { class: "unit" })];
   const note = html("p", { id: "cause-note" });
   const panel = html("section", { id: "cause", class: "panel" }, name, html("p", { class: "value" }, figure, unit), note);
-  const advice = html("p", { id: "orders-advice" });
   const list = html("ul", {}, ...ORDERS.map((order) => html("li", {}, text(`orders.${order}`))));
-  const orders = html("section", { id: "orders", class: "panel" }, advice, html("div", {}, html("h2", {}, text("orders.title")), list));
+  const orders = html("section", { id: "orders", class: "panel" }, html("h2", {}, text("orders.title")), list);
   const resume = button(text("orders.resume"), () => openPage(interruptedPage()), { id: "resume" });
 
   // Call it after the berth notice's own update.
@@ -113,7 +112,6 @@ export function createCause(page, berthNotice) {
     panel.hidden = !measure;
     orders.hidden = !isAlarm || acknowledgedAtBerth;
     resume.hidden = !isAlarm || !interruptedPage();
-    if (isAlarm) setText(advice, message(alertKeyFor(alert, live)).advice);
     if (!measure) return;
     setText(name, text(`cause.${measure.name}`));
     setText(figure, measure.figure);
