@@ -125,6 +125,7 @@ def test_an_alarm_sets_an_open_keypad_aside_and_gives_it_back(page, loop):
 
 
 def test_a_box_that_is_not_set_up_shows_its_alarm_and_then_goes_on_with_the_set_up(page, loop):
+    loop.status |= {"setup_steps": {"resume": "display", "undone": []}}
     loop.status |= {"setup": {"needed": True}, "display": {"language": "en", "units": "metres"}}
     page.goto(loop.client.url)
     expect(page.locator(".step")).to_be_visible()
