@@ -18,10 +18,7 @@ TRIP_FIELDS = ("id", "started", "duration_s", "lowest_gm_m", "worst_level", "ale
 
 
 def _trip_row(trip: Trip, text: Text) -> Message:
-    missing = trip.missing and [
-        text(f"report.missing.{trip.missing.kind}.title"),
-        *missing_sentences(trip.missing, text),
-    ]
+    missing = trip.missing and list(missing_sentences(trip.missing, text))
     return {name: getattr(trip, name) for name in TRIP_FIELDS} | {"missing": missing}
 
 

@@ -133,6 +133,8 @@ class ClipStore:
         for deleted in _make_room(oldest_warnings_first, self._clips_bytes - len(clip.unwritten), spare=path):
             self.deleted_an_alarm |= "alarm" in deleted.name
             self._log_event("clip_deleted", deleted.name, run_s)
+            for other in (each for each in self._clips if each.path == deleted):  # its end alone is no clip
+                other.until_s, other.unwritten = None, bytearray()
         _append(path, clip.unwritten, sync=True)  # a capsize may cut the power at any moment
         if clip.path is None:
             self._log_event("clip_kept", path.name, clip.began_s)

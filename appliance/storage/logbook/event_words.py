@@ -48,7 +48,7 @@ class Units:
         """A name ends in its unit."""
         text = self.text
         if value is None:
-            return text("report.not_set")
+            return text("report.value.none" if name in LOAD else "report.not_set")
         if isinstance(value, bool):
             return text("report.yes" if value else "report.no")
         if not isinstance(value, int | float):
@@ -82,7 +82,11 @@ def clock(duration_s: float) -> str:
 def local_time(iso: str | None) -> str:
     """In this computer's time zone, which it names. Empty if the clock was never set."""
     time.tzset()  # the zone may have been changed on the screen
-    return f"{datetime.fromisoformat(iso).astimezone():%Y-%m-%d %H:%M:%S %Z}" if iso else ""
+    if not iso:
+        return ""
+    local = datetime.fromisoformat(iso).astimezone()
+    zone = f"{local:%Z}".replace("-", "−")  # it may be only an offset, and a line breaks at a hyphen
+    return f"{local:%Y-%m-%d %H:%M:%S} {zone if zone.isalpha() else f'UTC{zone}'}"
 
 
 def alert_title(alert_id: str, priority: str | None, text: Text) -> str:

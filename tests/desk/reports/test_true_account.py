@@ -22,11 +22,14 @@ from appliance.guard import posture
 from appliance.limit.in_force import GmLimit
 from appliance.settings.changes import FIELDS
 from appliance.storage.logbook import schema
-from appliance.storage.logbook.event_words import event_details
-from appliance.storage.logbook.reader import Event
+from appliance.storage.logbook.event_words import Units, event_details
+from appliance.storage.logbook.reader import Event, LogbookReader
+from tests.support.bench import switch_on  # noqa: F401
 from tests.support.logbook import RecorderRun, client
+from tests.support.pins import pins  # noqa: F401
 
 TEXT = Text()
+RELEASED = Path(__file__).parents[2] / "released/0c50eeb/boat"
 LIGHT = GmLimit(0.35, estimate_m=0.59, usual_m=0.59)
 LADEN = replace(LIGHT, estimate_m=0.69, displacement_t=52.0, added_t=12.0)
 
@@ -72,6 +75,38 @@ def laden(tmp_path):
     return box
 
 
+def test_a_real_box_logs_the_limit_of_her_load_and_counts_a_knock_once(switch_on, data_dir):
+    with (data_dir / "vessel.toml").open("a") as file:
+        file.write("freeboard_m = 0.62\n")
+    bench, limits_m = switch_on(data_dir), []
+    for load in ({}, {"tonnes": 8}):
+        bench.skip(20)
+        bench.ask("load", **load)
+        limits_m.append(bench.status["limits"]["gm_warning_m"])
+    for heel_deg, duration_s in ((40, 6), (0, 40)):
+        bench.tilt(heel_deg)
+        bench.skip(duration_s)
+    assert {"heel", "held_heel"} <= {each["id"] for each in bench.events("alert_raised")}
+    reader = LogbookReader(data_dir)
+    found = account_of_trip(reader, reader.trips()[0])
+    assert found.limit_values("gm_warning_m") == limits_m
+    assert findings.most_load(found, Units(TEXT)) == ("Most load entered", "8.0 t")
+    assert found.alert_spans.counts == {Level.CAUTION: 1, Level.ALARM: 1}  # she is not calibrated
+
+
+def test_the_tables_are_those_of_the_last_release_so_that_it_opens_this_logbook(laden, tmp_path):
+    def layout(folder):
+        with closing(
+            sqlite3.connect(f"{schema.database_path(folder).as_uri()}?immutable=1", uri=True)
+        ) as sql:
+            return [
+                sql.execute(each).fetchall()
+                for each in ("PRAGMA user_version", "SELECT sql FROM sqlite_master")
+            ]
+
+    assert layout(tmp_path) == layout(RELEASED)
+
+
 def test_the_trend_has_the_limit_of_each_moment_and_one_mark_for_one_warning(laden):
     trend = laden.log.trend("hour")
     assert trend["gm_limit_m"] == [0.59] * 10 + [0.69] * 20 + [0.59] * 10 + [0.69] * 10 + [0.59] * 10
@@ -114,11 +149,10 @@ def test_the_page_and_a_phones_download_are_in_her_language_and_bear_her_name(la
 
 
 def test_the_notice_dates_a_test_by_her_own_day(tmp_path, in_tokyo):
-    release = Path(__file__).parents[2] / "released/0c50eeb/boat"
     late = datetime(2026, 3, 1, 20, tzinfo=UTC).isoformat()
-    (tmp_path / "vessel.toml").write_bytes((release / "vessel.toml").read_bytes())
+    (tmp_path / "vessel.toml").write_bytes((RELEASED / "vessel.toml").read_bytes())
     (tmp_path / "calibration.json").write_text(
-        re.sub(r"20\d\d-[\d-]+T[^\"]+", late, (release / "calibration.json").read_text())
+        re.sub(r"20\d\d-[\d-]+T[^\"]+", late, (RELEASED / "calibration.json").read_text())
     )
     time.tzset()
     notice = export(tmp_path, "--notice=-", "--units=feet")

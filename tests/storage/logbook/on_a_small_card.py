@@ -62,7 +62,7 @@ def test_an_alarm_and_its_clip_wait_for_room_each_in_its_own_trip(card):
         assert box.recorder.problem and not list(card.glob("logbook/clips/*"))
         assert all(path.stat().st_size for path in card.glob("logbook/ring/*"))
         assert told(card, 1)[0] == "An alarm was raised"  # though it is not on the card yet
-        assert client(card).get("/page/trips").json[0]["missing"][0] == "Part of this trip was not recorded"
+        assert "An alarm stood in that time." in client(card).get("/page/trips").json[0]["missing"]
         (card / "fill").unlink()
         roll(box, 5)
     assert [(trip.missing, trip.worst_level) for trip in box.log.trips()] == [(None, Level.ALARM)] * 2

@@ -32,6 +32,7 @@ function drawMark(plot, { x, y, label, tone }) {
   context.save();
   context.fillStyle = context.strokeStyle = colour(tone);
   context.lineWidth = 1.5 * unit;
+  context.setLineDash([]); // the limit's would carry over
   if (y == null) {
     trace(context, [across, box.top], [across, bottom]);
     context.stroke();
