@@ -23,7 +23,7 @@ class BoatFolder:
 
 def open_folder(data_dir: Path) -> BoatFolder:
     """Tables that cannot be read are an error: an estimate in their place would hide it."""
-    vessel = load_settings(data_dir).vessel
+    vessel = load_settings(data_dir).vessel.believed
     if tables := read_tables(data_dir):
         return BoatFolder(vessel, tables.booklet, is_estimate=False)
     if vessel.freeboard_m is None:

@@ -17,7 +17,7 @@ def limit_for_voyage(
     settings: Settings, data_dir: Path | None, freeboard_m: float | None
 ) -> tuple[GmLimit, list[str]]:
     """`freeboard_m` is hers on that voyage. Without it she is judged as with no load entered."""
-    vessel, notes = settings.vessel, []
+    vessel, notes = settings.vessel.believed, []
     if freeboard_m is not None:
         if freeboard_m > vessel.beam_m:
             raise InputError(f"--freeboard {freeboard_m:g} is more than her beam. Give it in metres.")
@@ -35,7 +35,7 @@ def limit_for_voyage(
         return limit_for(None, settings), notes
 
     sunk_m = None if freeboard_m is None else (vessel.freeboard_m or 0) - freeboard_m
-    is_guessed = vessel is not settings.vessel
+    is_guessed = vessel.freeboard_m != settings.vessel.freeboard_m
     entered_t = None if sunk_m is None else _displacement_t(book, vessel.draft_m + sunk_m, is_guessed)
     limit = limit_for(book, settings.model_copy(update={"vessel": vessel}), entered_t)
     if book.is_estimate:

@@ -58,5 +58,5 @@ def limit_for(book: LimitTable | None, settings: Settings, entered_t: float | No
         displacement_t=entered_t,
         added_t=added_t(book, vessel, entered_t),
         sinkage_m=sunk_m,
-        is_deep=book.is_estimate and sunk_m > (1 - FREEBOARD_KEPT) * (vessel.freeboard_m or 0),
+        is_deep=book.is_estimate and sunk_m > (1 - FREEBOARD_KEPT) * (vessel.believed.freeboard_m or 0),
     )

@@ -129,7 +129,7 @@ def open_book(vessel: Vessel, tables: FolderTables | None = None) -> LimitTable 
     """A booklet takes precedence over an estimate. None with neither that nor a freeboard."""
     if tables:
         return LimitTable.of(tables, vessel.downflooding_deg)
-    return None if vessel.freeboard_m is None else _estimated_book(vessel)
+    return None if vessel.freeboard_m is None else _estimated_book(vessel.believed)
 
 
 def folders_book(vessel: Vessel, data_dir: Path) -> tuple[LimitTable | None, str | None]:

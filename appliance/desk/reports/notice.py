@@ -68,7 +68,7 @@ def _settings(data_dir: Path, newest_trip: Trip | None) -> Settings:
 
 def _loaded_limits(book: LimitTable, settings: Settings) -> list[LoadedLimit]:
     """The lightest first."""
-    vessel, (light_t, deep_t) = settings.vessel, book.tables.range_t
+    vessel, (light_t, deep_t) = settings.vessel.believed, book.tables.range_t
     if book.is_estimate:
         deep_t = light_t + DEEPEST_SHARE * (deep_t - light_t)
     rows = []

@@ -1,31 +1,34 @@
 """The guided set-up: what is still to do, where to take it up again, and checking a figure as it is typed."""
 
-from appliance.calibration.expected import TEST_FIGURES, ranges_for_tests
+from appliance.calibration.expected import TEST_FIGURES, doubt_of_sizes, ranges_for_tests
+from appliance.calibration.known_boat import KnownBoat
 from appliance.common.commands import checked
 from appliance.common.messages import Message, RefusedError
 from appliance.service.commands.pin import PinLock
 from appliance.settings.changes import FIELDS, by_dotted_name, screen_ranges
 from appliance.settings.progress import STEPS, Figure, Step
 from appliance.settings.ranges import refuse_slip
-from appliance.storage.folder import Folder
+from appliance.storage.folder import Folder, FolderContents
 
 
 class SetupCommands:
     def __init__(self, folder: Folder, lock: PinLock) -> None:
         self._folder, self._lock = folder, lock
+        self._judged: FolderContents | None = None
+        self._has_wrong_sizes = False
 
     def status(self, has_booklet: bool) -> Message:
         """`resume` is the step at which an unfinished set-up goes on. `undone` has those put off too."""
         known, progress = self._folder.known, self._folder.progress.now
         vessel, calibration = known.settings and known.settings.vessel, known.calibration
+        if known is not self._judged:
+            self._judged, self._has_wrong_sizes = known, _has_impossible_gm(known)
         is_guided = progress.begun or vessel is None
-        has_freeboard = vessel and vessel.freeboard_m and vessel.believed is vessel
+        lacks_freeboard = vessel and (vessel.believed is not vessel if vessel.freeboard_m else is_guided)
         is_undone = {
             "boat": vessel is None,
-            "freeboard": vessel
-            and not has_freeboard
-            and not has_booklet
-            and (is_guided or vessel.freeboard_m),
+            "sizes": self._has_wrong_sizes,
+            "freeboard": lacks_freeboard and not has_booklet,
             "level": not known.levelled,
             "starboard": self._folder.sides_unchecked or not known.levelled,
             "horn": is_guided and not progress.horn_heard,
@@ -75,6 +78,14 @@ class SetupCommands:
         for name in fields:
             if name in typed and name in ranges:
                 refuse_slip(name, typed[name], ranges[name], beside, ask=True)
+
+
+def _has_impossible_gm(known: FolderContents) -> bool:
+    """As a roll test that was saved before they were checked may give, or a change of her sizes since."""
+    if known.settings is None:
+        return False
+    gm_m = KnownBoat.known_from(known.settings, known.calibration).tested_gm_m
+    return gm_m is not None and doubt_of_sizes(gm_m.value, known.settings.vessel) == "impossible"
 
 
 def _refuse_unknown(*names: str) -> None:

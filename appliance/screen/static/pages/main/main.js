@@ -6,6 +6,7 @@ import { createBerthNotice } from "../../widgets/berth.js";
 import { button } from "../../widgets/dialog.js";
 import { createGm } from "../../widgets/gm.js";
 import { linkPanel } from "../../widgets/parts.js";
+import { wayBackButton } from "../setup/way-back.js";
 import { createBoat } from "./boat.js";
 import { createCause } from "./cause.js";
 import { createLoad } from "./load.js";
@@ -26,6 +27,7 @@ export const mainPage = {
     linkPanel(heave.element, "spectra", "open-heave-spectrum");
     element.append(gm.element, boat.element, berth.element, html("div", { id: "tiles" }, d3dcg.element, roll.element, heave.element, load.element));
     boat.element.append(button(html("span", {}, text("page.graphs")), () => openPage("graphs"), { id: "open-graphs" }));
+    boat.element.append(wayBackButton());
     const cause = createCause(element, berth.element);
     const test = createTestNotice(berth.element);
     element.append(test.element, ...cause.elements);

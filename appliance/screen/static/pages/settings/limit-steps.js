@@ -1,8 +1,9 @@
 // The limits, a group to a screen. Each is sent as soon as it is typed.
 import { text } from "../../core/text.js";
+import { lengthWithUnit } from "../../core/units.js";
 import { choice, describe, numberField, valueAt } from "../setup/fields.js";
-import { currentStatus } from "../setup/flow.js";
 import { reviewed } from "../setup/slips.js";
+import { limitSource } from "../setup/standing-steps.js";
 
 const D3DCG_SWITCH = "limits.d3dcg_enabled";
 const GROUPS = {
@@ -13,11 +14,16 @@ const GROUPS = {
   d3dcg_limits: ["d3dcg_warning", "d3dcg_alarm"],
 };
 
-// A low downflooding angle (where water comes in) lowers the heel limits, so the typed ones may not be those in use.
-function advice(id, { vessel, limits }) {
-  const used = currentStatus().limits;
-  const lowered = ["heel_warning_deg", "heel_alarm_deg"].some((name) => used[name] < limits[name]);
-  if (id !== "heel_limits" || !vessel?.downflooding_deg || !lowered) return text(`setup.${id}.advice`);
+// What is typed may not be what is in use: her own GM limit may be stricter, and a low downflooding angle
+// (where water comes in) lowers the heel limits.
+/** @param {Status} status */
+function adviceFor(id, typed, status) {
+  const { limit, limits: used, standing } = status;
+  if (id === "gm_limits" && standing && limit.gm_m > limit.typed_m) {
+    return text("setup.gm_limits.overruled", { limit: lengthWithUnit(limit.gm_m), source: limitSource(status), typed: lengthWithUnit(limit.typed_m) });
+  }
+  const isLowered = ["heel_warning_deg", "heel_alarm_deg"].some((name) => used[name] < typed.limits[name]);
+  if (id !== "heel_limits" || !typed.vessel?.downflooding_deg || !isLowered) return text(`setup.${id}.advice`);
   return text("setup.heel_limits.lowered", {
     warning: describe("heel_deg", used.heel_warning_deg),
     alarm: describe("heel_deg", used.heel_alarm_deg),
@@ -26,26 +32,39 @@ function advice(id, { vessel, limits }) {
 
 export const limitSteps = Object.entries(GROUPS).map(([id, names]) => ({
   id,
-  start: async function draw(view) {
-    const settings = await view.settings();
-    if (!settings) return;
-    const { values } = settings;
-    const controls = names
-      .map((name) => `limits.${name}`)
-      .map((key) =>
-        numberField(key, valueAt(values, key), {
-          onValue: reviewed(key, view.shared.pin, (value) => view.attempt("/page/settings", { changes: { [key]: value } })),
-          onDone: () => draw(view),
-        }),
-      );
-    if (id === "d3dcg_limits") {
-      const switches = [true, false].map((on) =>
-        choice(text(on ? "settings.on" : "settings.off"), valueAt(values, D3DCG_SWITCH) === on, async () => {
-          if (!(await view.send("/page/settings", { changes: { [D3DCG_SWITCH]: on } }))) draw(view);
-        }),
-      );
-      controls.unshift(...switches);
+  start(view) {
+    let values = null;
+    let shownAdvice = null;
+    let status = null;
+    async function load() {
+      values = (await view.settings())?.values;
+      if (values) draw();
     }
-    view.show({ advice: advice(id, values), controls, layout: "two-columns", forward: ["setup.next", view.next] });
+    function draw() {
+      const controls = names
+        .map((name) => `limits.${name}`)
+        .map((key) =>
+          numberField(key, valueAt(values, key), {
+            onValue: reviewed(key, view.shared.pin, (value) => view.attempt("/page/settings", { changes: { [key]: value } })),
+            onDone: load,
+          }),
+        );
+      if (id === "d3dcg_limits") {
+        const switches = [true, false].map((on) =>
+          choice(text(on ? "settings.on" : "settings.off"), valueAt(values, D3DCG_SWITCH) === on, async () => {
+            if (!(await view.send("/page/settings", { changes: { [D3DCG_SWITCH]: on } }))) load();
+          }),
+        );
+        controls.unshift(...switches);
+      }
+      shownAdvice = adviceFor(id, values, status);
+      view.show({ advice: shownAdvice, controls, layout: "two-columns", forward: ["setup.next", view.next] });
+    }
+    // The limits in force follow a moment after a save.
+    view.watch((/** @type {Live} */ live) => {
+      status = live.status;
+      if (values && adviceFor(id, values, status) !== shownAdvice) draw();
+    });
+    load();
   },
 }));

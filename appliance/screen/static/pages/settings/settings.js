@@ -1,5 +1,6 @@
 // A menu of the set-up's steps and the limits. The PIN is asked for anew at each entry that needs it.
-import { html } from "../../core/dom.js";
+import { html, setText } from "../../core/dom.js";
+import { subscribe } from "../../core/live.js";
 import { text } from "../../core/text.js";
 import { openPage } from "../../shell/navigation.js";
 import { button } from "../../widgets/dialog.js";
@@ -21,7 +22,8 @@ import { showNotice } from "./notice.js";
 
 const ifMoved = (step) => ({ ...step, start: (view) => (view.shared.moved ? step.start(view) : view.next()) });
 const NEED_NO_PIN = ["standing", "gm", "notice", "display"];
-const NEED_NO_SET_UP = ["backup", "clock", "power"]; // a new card is set up by restoring it
+const NEED_NO_SET_UP = ["backup", "clock", "power", "pin"]; // a new card is set up by restoring it
+const ENTRY_OF_STEP = { sizes: "boat", freeboard: "boat", starboard: "level" }; // the others have their step's name
 
 const ENTRIES = {
   standing: [[standingStep], "M2 16h20M8 12v8M16 13l-3-6h6z"],
@@ -57,12 +59,23 @@ export const settingsPage = {
       if (pin !== null) stop = runSteps(element, steps, { pin, onEnd: showMenu, onBackOut: showMenu });
     }
     function showMenu() {
-      const entries = Object.entries(ENTRIES).map(([name, [steps, iconPath]]) =>
-        button(html("span", {}, icon(iconPath), text(`settings.${name}`)), () => enter(name, steps)),
-      );
-      element.replaceChildren(html("div", { class: "settings-menu" }, ...entries));
+      element.replaceChildren(html("div", { class: "settings-menu" }, ...entries.map(({ entry }) => entry)));
     }
+    const entries = Object.entries(ENTRIES).map(([name, [steps, iconPath]]) => {
+      const label = document.createTextNode("");
+      return { name, label, entry: button(html("span", {}, icon(iconPath), label), () => enter(name, steps)) };
+    });
+    const unsubscribe = subscribe(({ status }) => {
+      const undone = (status?.setup_steps?.undone ?? []).map((step) => ENTRY_OF_STEP[step] ?? step);
+      for (const { name, label, entry } of entries) {
+        const words = text(`settings.${name}`);
+        setText(label, entry.classList.toggle("undone", undone.includes(name)) ? text("settings.undone", { entry: words }) : words);
+      }
+    });
     showMenu();
-    return () => stop?.();
+    return () => {
+      unsubscribe();
+      stop?.();
+    };
   },
 };

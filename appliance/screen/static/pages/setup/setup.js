@@ -25,10 +25,12 @@ const doneStep = standingStepWith((view) => ({
 }));
 const STEPS = [displayStep, boatStep, levelStep, starboardStep, hornStep, gmStep, rollStep, doneStep]; // as in settings/progress.py
 
-// Those that change where she stands end with her verdict.
+const LATER = { sizes: boatStep, freeboard: freeboardStep, starboard: starboardStep, horn: hornStep, roll_test: rollStep };
+
+// Her verdict follows, unless only the box itself was left to check.
 function putOff(undone) {
-  const steps = [freeboardStep, starboardStep, hornStep, rollStep].filter(({ id }) => undone.includes(id));
-  return !steps.length || steps.includes(freeboardStep) || steps.includes(rollStep) ? [...steps, standingStep] : steps;
+  const steps = undone.map((id) => LATER[id]);
+  return steps.length && steps.every((step) => step === starboardStep || step === hornStep) ? steps : [...steps, standingStep];
 }
 
 // After a power cut the browser starts afresh, with no page named. A set-up that was under way goes on,

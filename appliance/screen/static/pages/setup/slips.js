@@ -27,7 +27,7 @@ export const unitsShown = (units) =>
     }
   });
 
-// A question whose last button changes nothing. It lies where OK and Save do, so a second tap is harmless.
+// A question whose main button is the one that changes nothing, and resolves to null.
 export const askWithCare = (title, advice, choices, safeLabel) =>
   openDialog(title, "dialog-question", (close) => [
     html("div", { class: "panel" }, html("h2", {}, title), html("p", {}, advice)),

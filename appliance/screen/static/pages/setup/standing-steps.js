@@ -1,11 +1,16 @@
 // What GM is, and where hers stands against her limit.
 import { html } from "../../core/dom.js";
-import { message, text } from "../../core/text.js";
+import { text } from "../../core/text.js";
 import { length, lengthWithUnit } from "../../core/units.js";
+import { button } from "../../widgets/dialog.js";
 import { LEVEL_ICONS, icon } from "../../widgets/icons.js";
+import { standingAlerts } from "../../widgets/standing.js";
 import { gmDrawing } from "./drawings.js";
+import { describe } from "./fields.js";
+import { enterFreeboard } from "./freeboard.js";
 
-const LEVELS = { untested: "unknown", clear: "ok", near: "caution", under: "caution" };
+const RISING = ["caution", "warning", "alarm"];
+const UNTYPED_LIMIT_M = 0.35; // the default of gm_warning_m
 const MOST_LINES = 3;
 
 export const gmStep = {
@@ -21,20 +26,59 @@ export const gmStep = {
 const figure = (label, metres, note) =>
   html("div", { class: "panel figure" }, html("p", { class: "label" }, label), html("strong", {}, lengthWithUnit(metres)), html("p", { class: "note" }, note));
 
-function screen({ verdict, limit_m, source, gm_m, gm_low_m, gm_high_m, criteria_apply, helps }) {
-  const { title, advice } = message(`setup.standing.${verdict}`);
+// The title, the advice and the colour. Her GM as tested gives them, unless the box has since found her worse.
+/** @param {Live} live */
+function verdictOf(live) {
+  const { standing, limit, setup_steps } = live.status;
+  const { verdict } = standing;
+  if (setup_steps.undone.includes("sizes")) return { level: "unknown", title: "setup.roll_test.sizes.impossible", advice: ["setup.standing.sizes"] };
+  const now = standingAlerts(live).find(({ id }) => id === "low_gm")?.priority;
+  const isWorse = RISING.indexOf(now) > RISING.indexOf(standing.level);
+  const level = isWorse ? now : standing.level;
+  const outcome = RISING.includes(level) && `setup.standing.${isWorse ? "now" : "will"}.${level}`;
+  if (isWorse && (verdict === "clear" || verdict === "near")) return { level, title: "setup.standing.worse", advice: [outcome] };
+  if (verdict === "clear" && standing.source === "default") return { level: "unknown", title: "setup.standing.default.title", advice: ["setup.standing.default.advice"] };
+  const isLaden = verdict !== "untested" && limit.sinkage_m > 0;
+  return { level, title: `setup.standing.${verdict}.title`, advice: [`setup.standing.${verdict}.${isLaden ? "laden" : "advice"}`, outcome] };
+}
+
+/** @param {Status} status */
+function linesFor({ standing: { criteria_apply, helps, verdict }, limit }) {
+  const usual = lengthWithUnit(limit.usual_m);
+  const isOverruled = limit.typed_m !== UNTYPED_LIMIT_M && limit.gm_m > limit.typed_m;
+  return [
+    !criteria_apply && text("setup.standing.floods_early"),
+    limit.displacement_t && usual !== lengthWithUnit(limit.gm_m) && text("setup.standing.with_load", { usual }),
+    isOverruled && text("setup.standing.overruled", { typed: lengthWithUnit(limit.typed_m) }),
+    ...helps.map((help) => text(`setup.standing.help.${help}`)),
+    verdict === "clear" && text("setup.done.warm_up"),
+    text("setup.done.retest"),
+  ]
+    .filter(Boolean)
+    .slice(0, MOST_LINES);
+}
+
+/** @param {Status} status */
+export function limitSource({ standing: { source }, limit: { displacement_t } }) {
+  if (source !== "booklet" || !displacement_t) return text(`setup.standing.source.${source}`);
+  return text("setup.standing.source.booklet_at", { displacement: describe("displacement_t", displacement_t) });
+}
+
+/** @param {Status} status */
+function screen(status, { level, title, advice }, lines) {
+  const { gm_m, gm_low_m, gm_high_m, helps } = status.standing;
   const band = gm_m === null ? "" : text("setup.standing.band", { low: length(gm_low_m), high: lengthWithUnit(gm_high_m) });
-  const helping = helps.map((help) => `setup.standing.help.${help}`);
-  const general = [verdict === "clear" && "setup.done.warm_up", "setup.done.retest"];
-  const lines = [!criteria_apply && "setup.standing.floods_early", ...helping, ...general].filter(Boolean).slice(0, MOST_LINES);
+  const needsFreeboard = helps.includes("measure_freeboard") || status.setup_steps.undone.includes("freeboard");
   return {
-    title: html("span", { class: "verdict", "data-level": LEVELS[verdict] }, icon(LEVEL_ICONS[LEVELS[verdict]]), title),
-    advice,
-    drawing: html("p", { class: "note aid" }, text("setup.done.aid")),
+    title: html("span", { class: "verdict", "data-level": level }, icon(LEVEL_ICONS[level]), text(title)),
+    advice: advice.filter(Boolean).map((key) => text(key)).join(" "),
+    drawing: needsFreeboard
+      ? button(text("setup.freeboard.enter"), enterFreeboard, { class: "aid" })
+      : html("p", { class: "note aid" }, text("setup.done.aid")),
     controls: [
       figure(text("setup.standing.gm"), gm_m, band),
-      figure(text("setup.standing.limit"), limit_m, text(`setup.standing.source.${source}`)),
-      html("ul", { class: "panel instructions whole-row" }, ...lines.map((key) => html("li", {}, text(key)))),
+      figure(text("setup.standing.limit"), status.limit.gm_m, limitSource(status)),
+      html("ul", { class: "panel instructions whole-row" }, ...lines.map((line) => html("li", {}, line))),
     ],
     layout: "two-columns standing",
   };
@@ -44,12 +88,16 @@ function screen({ verdict, limit_m, source, gm_m, gm_low_m, gm_high_m, criteria_
 export const standingStepWith = (buttons) => ({
   id: "standing",
   start(view) {
-    let shown = null;
-    view.watch((/** @type {Live} */ { status: { standing } }) => {
-      if (shown === JSON.stringify(standing)) return;
-      shown = JSON.stringify(standing);
-      const waiting = { title: text("setup.standing.limit"), advice: text("page.loading") };
-      view.show({ ...(standing ? screen(standing) : waiting), ...buttons(view) });
+    let shown;
+    view.watch((/** @type {Live} */ live) => {
+      const { status } = live;
+      const verdict = status.standing && verdictOf(live);
+      const facts = JSON.stringify([verdict, status.standing, status.limit, status.setup_steps.undone, status.display]);
+      if (shown === facts) return;
+      shown = facts;
+      // Finish waits for the verdict, so that it cannot be passed unseen.
+      if (verdict) view.show({ ...screen(status, verdict, linesFor(status)), ...buttons(view) });
+      else view.show({ title: text("setup.standing.limit"), advice: text("page.loading") });
     });
   },
 });
