@@ -56,7 +56,7 @@ class SetupCommands:
         now, known = self._folder.progress.now, self._folder.known
         steps = STEPS if passed == STEPS[-1] else (*now.passed, passed)
         self._folder.progress.update(
-            begun=now.begun or known.settings is None or not known.levelled,
+            begun=now.begun or (passed is not None and known.began_in_set_up),
             passed=tuple(step for step in STEPS if step in steps),
             figures=now.figures | (figures or {}),
             horn_heard=now.horn_heard or horn_heard,

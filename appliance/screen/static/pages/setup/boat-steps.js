@@ -12,7 +12,7 @@ const NAME = "vessel.name";
 const NAME_LENGTH = 60; // as in the vessel file
 const SIZES = ["vessel.length_m", "vessel.beam_m", "vessel.draft_m"];
 const MEASURES = [...SIZES, FREEBOARD];
-const DETAILS = ["vessel.keel_m", "vessel.sheer_m", "vessel.downflooding_deg", "vessel.roll_coefficient"];
+const DETAILS = ["vessel.sheer_m", "vessel.downflooding_deg", "vessel.roll_coefficient"];
 const FORM = "vessel.hull_form";
 const FORMS = ["round", "chine", "flat"]; // the first is the default
 const DECKED = "vessel.decked";
@@ -24,7 +24,7 @@ const DIRECTIONS = {
 };
 const PLACES = Object.keys(DIRECTIONS);
 const FIGURES = [...MEASURES, ...DETAILS, ...PLACES]; // each is judged by those before it
-export const LENGTHS = FIGURES.filter((key) => key.endsWith("_m"));
+export const LENGTHS = [...FIGURES.filter((key) => key.endsWith("_m")), "vessel.keel_m"];
 
 const valuesOf = (values, keys) => Object.fromEntries(keys.map((key) => [key, valueAt(values, key)]));
 

@@ -74,7 +74,10 @@ export function runSteps(element, steps, { first = 0, pin, onPass, onEnd, onBack
       attempt,
       send,
       isOpen: () => !left,
-      complain: (words) => setText(problem, words),
+      complain(words) {
+        setText(problem, words);
+        if (words) scrollTo(0, 0);
+      },
       onLeave: (action) => subscriptions.push(action),
       watch: (listener) => left || subscriptions.push(subscribe(listener)),
       next() {
@@ -97,6 +100,8 @@ export function runSteps(element, steps, { first = 0, pin, onPass, onEnd, onBack
         const make = (kind, [key, action]) => Object.assign(kind(text(key), action || null), { disabled: !action });
         const goBack = back ?? ((index > 0 || onBackOut) && (() => open(index - 1)));
         const words = html("div", {}, html("h2", {}, title), problem, html("p", { class: "advice" }, advice));
+        // A phone scrolls, and a new screen is read from its title.
+        if (words.firstChild.textContent !== element.querySelector("h2")?.textContent) scrollTo(0, 0);
         setText(problem, "");
         element.replaceChildren(
           html(
