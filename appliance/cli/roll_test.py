@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from appliance.calibration import Calibration, RollTest, load_calibration, update_calibration
-from appliance.calibration.expected import DoubtedGm, doubt_of_gm
+from appliance.calibration.expected import DoubtedGm, doubt_of_gm, doubt_of_sizes
 from appliance.calibration.results import (
     believed_gm_m,
     roll_test_from,
@@ -65,6 +65,8 @@ def command(
     if gm_m is None:
         notes.append(_gm_source(test, settings, calibration))
     band = believed_gm_m(test, settings, calibration)
+    if doubt_of_sizes(band.value, settings.vessel):
+        notes.append(f"Few fishing boats have a GM of {band.value:.2f} m. Check her sizes, in metres.")
     if save:
         update_calibration(data_dir, lambda latest: with_roll_test(latest, test, free))
 

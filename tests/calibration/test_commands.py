@@ -143,3 +143,10 @@ def test_the_basin_model(run, shared, data_dir):
 @pytest.mark.parametrize("name", ["mpu6050-at-rest.csv", "ship-seapath.nmea", "moored-xdr.nmea"])
 def test_real_recordings_that_are_not_tests(run, shared, name):
     assert "rock her" in run("roll-test", shared / "recordings" / name, fails=True).lower()
+
+
+def test_a_roll_test_on_sizes_in_feet_says_to_check_them(run, rolls, data_dir):
+    (data_dir / "vessel.toml").write_text(
+        '[vessel]\nname = "A"\nlength_m = 39\nbeam_m = 14.4\ndraft_m = 4.9\n'
+    )
+    assert "Check her sizes" in run("roll-test", rolls)

@@ -23,7 +23,7 @@ export const unitsShown = (units) =>
     function end() {
       stop();
       clearTimeout(timer);
-      resolve();
+      resolve(null);
     }
   });
 
