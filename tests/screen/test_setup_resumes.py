@@ -28,11 +28,11 @@ class Box:
         self.stopping, self._turning = threading.Event(), threading.Lock()
 
     def run(self):
-        while not self.stopping.wait(0.05):
+        while not self.stopping.wait(0.1):
             with self._turning:
                 if bench := self.bench:
                     replies = self._link.run_commands(bench.page.offered)
-                    bench.skip(0.5)
+                    bench.skip(1 if bench.status["task"] else 0.5)
                     self._link.send(bench.page.states[-1], replies)
 
     def restart(self, fragment=""):
@@ -76,7 +76,7 @@ def test_the_set_up_goes_on_from_every_step_and_what_is_put_off_is_offered_again
     skipper = box.restart_at("boat")
     skipper.tap("A", "OK")
     skipper.answer("Length", "39")
-    skipper.checks("Did you mean feet?")
+    skipper.sees("Did you mean feet?")
     skipper.tap("I meant 39 feet")
     skipper.answer("Beam", "14.4")
     skipper.sees("down to the keel")
@@ -106,7 +106,7 @@ def test_the_set_up_goes_on_from_every_step_and_what_is_put_off_is_offered_again
     skipper = box.restart()
     skipper.tap("Finish set-up")
     skipper.enter("Freeboard", "13")
-    skipper.checks("Freeboard cannot be 13 ft. Beam is 14.4 ft.")
+    skipper.sees("Freeboard cannot be 13 ft. Beam is 14.4 ft.")
     skipper.answer("Freeboard", "2.3")
     skipper.tap("Sound the horn", "I heard it", "Later", "Finish")
     assert load_settings(tmp_path).vessel.freeboard_m == 0.701
@@ -121,15 +121,15 @@ def test_her_limit_is_the_one_in_force_and_says_what_the_box_will_do(box, tmp_pa
     skipper = box.restart("#settings")
     skipper.tap("Alert limits")
     skipper.enter("GM warning", ".4")
-    skipper.checks("her own limit, 0.55 m, which is stricter than the GM warning of 0.40 m")
+    skipper.sees("her own limit, 0.55 m, which is stricter than the GM warning of 0.40 m")
     skipper.tap("Back", "Her limit")
-    skipper.checks("Her limit is stricter than the 0.40 m typed")
+    skipper.sees("Her limit is stricter than the 0.40 m typed")
 
     def change(path, **body):
         assert skipper.page.request.post(f"{box.client.url}/page/{path}", data=body).ok
 
     change("load", freeboard_m=0.2)
-    skipper.checks("With the load entered, she has too little stability")
+    skipper.sees("With the load entered, she has too little stability")
     skipper.sees("At this GM the box sounds a warning.")
     skipper.sees("With none, it is 0.55 m.")
     skipper.sees(f"{box.client.get('status')['limit']['gm_m']:.2f} m")
@@ -137,5 +137,5 @@ def test_her_limit_is_the_one_in_force_and_says_what_the_box_will_do(box, tmp_pa
     change("load", freeboard_m=0.62)
     change("settings", changes={"limits.gm_warning_m": 0.62})
     skipper.sees("Typed in Settings")
-    skipper.checks("At this GM the screen shows yellow.")
+    skipper.sees("At this GM the screen shows yellow.")
     expect(skipper.screen.get_by_text("Estimated")).to_have_count(0)

@@ -9,7 +9,7 @@ import pytest
 from appliance.calibration import Calibration
 from appliance.calibration.stored import RollTest, SensorAxes, save_calibration
 from appliance.common.messages import RefusedError
-from appliance.settings.progress import MOST_BYTES
+from appliance.settings.progress import MOST_BYTES, STEPS
 from appliance.settings.vessel_file import load_settings
 from appliance.storage.folder import Folder
 from tests.service.test_set_up import check_starboard, level
@@ -90,6 +90,15 @@ def test_a_restore_ends_the_set_up_but_a_new_box_has_still_to_sound_its_horn(swi
     write_boat(tmp_path, freeboard_m=0.62)
     folder.take_restored(load_settings(tmp_path), calibration)
     assert switch_on(tmp_path, folder=folder).status["setup_steps"] == {"undone": ["horn"], "resume": None}
+
+
+def test_a_box_that_loses_its_levelling_is_not_led_through_the_rest_again(switch_on, tmp_path):
+    write_boat(tmp_path, freeboard_m=0.62)
+    save_calibration(tmp_path, Calibration(roll_tests=(ROLLED,)))
+    (tmp_path / "not-levelled").touch()
+    assert switch_on(tmp_path).status["setup_steps"]["resume"] == "level"  # cut short under a release
+    (tmp_path / "setup.json").write_text(json.dumps({"begun": True, "passed": STEPS, "horn_heard": True}))
+    assert switch_on(tmp_path).status["setup_steps"] == {"undone": ["level", "starboard"], "resume": None}
 
 
 def test_stored_feet_taken_for_metres_are_left_to_do(switch_on, tmp_path):

@@ -37,9 +37,11 @@ class SetupCommands:
         is_due = is_undone | {"display": vessel is None, "gm": is_undone["roll_test"], "standing": True}
         # Nothing but heel is watched without the boat and the levelling, so those cannot be put off.
         put_off = {*(progress.passed if is_guided else STEPS)} - {"boat", "level"}
+        due = (step for step in STEPS if is_due[step] and step not in put_off)
+        has_ended = vessel and STEPS[-1] in progress.passed
         return {
             "undone": [step for step, undone in is_undone.items() if undone],
-            "resume": next((step for step in STEPS if is_due[step] and step not in put_off), None),
+            "resume": None if has_ended else next(due, None),
         }
 
     @checked

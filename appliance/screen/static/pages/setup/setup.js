@@ -25,21 +25,22 @@ const doneStep = standingStepWith((view) => ({
 }));
 const STEPS = [displayStep, boatStep, levelStep, starboardStep, hornStep, gmStep, rollStep, doneStep]; // as in settings/progress.py
 
-const LATER = { sizes: boatStep, freeboard: freeboardStep, starboard: starboardStep, horn: hornStep, roll_test: rollStep };
+const LATER = { sizes: boatStep, freeboard: freeboardStep, level: levelStep, starboard: starboardStep, horn: hornStep, roll_test: rollStep };
 
 // Her verdict follows, unless only the box itself was left to check.
 function putOff(undone) {
   const steps = undone.map((id) => LATER[id]);
-  return steps.length && steps.every((step) => step === starboardStep || step === hornStep) ? steps : [...steps, standingStep];
+  return steps.length && steps.every((step) => [levelStep, starboardStep, hornStep].includes(step)) ? steps : [...steps, standingStep];
 }
 
 // After a power cut the browser starts afresh, with no page named. A set-up that was under way goes on,
-// and so does one that never had its starboard check. A warning keeps the main page.
+// and so does one that lacks its levelling or starboard check. A warning keeps the main page.
 if (!location.hash) {
   const stop = subscribe(({ reading, status, fresh }) => {
     if (!fresh || !status) return;
     stop();
-    const unfinished = status.setup_steps?.resume || (IS_KIOSK && status.setup?.sides_unchecked);
+    const { resume, undone = [] } = status.setup_steps ?? {};
+    const unfinished = resume || undone.includes("level") || (IS_KIOSK && status.setup?.sides_unchecked);
     if (!location.hash && unfinished && reading.level !== "warning" && reading.level !== "alarm") openPage("setup");
   });
 }
