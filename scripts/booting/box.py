@@ -24,6 +24,26 @@ class Box(Machine):
         """A POST if there is a body."""
         return json.loads(self.run(_curl(path, body)))
 
+    def refusal(self, path: str, body: dict[str, Any]) -> str | None:
+        """The reason given, or None if the request was taken."""
+        taken, answer = self.attempt(_curl(path, body))
+        return None if taken else json.JSONDecoder().raw_decode(answer)[0]["reason"]
+
+    def job(self, name: str, body: dict[str, Any]) -> dict[str, Any]:
+        """A job of the system pages, once it has ended."""
+        path = f"/page/system/jobs/{self.request(f'/page/system/{name}', body)['job']}"
+        return self.wait_for(name, lambda: (job := self.request(path))["state"] != "running" and job)
+
+    def result(self, name: str, body: dict[str, Any]) -> dict[str, Any]:
+        job = self.job(name, body)
+        expect(job["state"] == "done", f"{name}: {job}")
+        return job["result"]
+
+    def events(self) -> list[dict[str, Any]]:
+        """Of every trip."""
+        trips = reversed(self.request("/page/trips"))
+        return [event for trip in trips for event in self.request(f"/page/trips/{trip['id']}/events")]
+
     def wait_for_kiosks_session(self) -> None:
         self.wait_for("the kiosk's session", lambda: "keelwatch-kiosk" in self.run("loginctl list-sessions"))
 

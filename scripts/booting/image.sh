@@ -65,15 +65,14 @@ offer_lgpio() {
     echo 'deb [trusted=yes] file:/srv/packages ./' >"$1/etc/apt/sources.list"
 }
 
-# make_disks WORK: a card for each of the three machines, and an empty USB stick.
+# make_disks WORK: a card for each of the three machines.
 make_disks() {
-    mkdir "$1/screen" "$1/service" "$1/power"
+    mkdir "$1/screen" "$1/service" "$1/system"
     mkfs.ext4 -q -d "$1/root" "$1/screen/card.img" 6G
     # A browser slows the whole machine tenfold. The other two keep only the kiosk's user and login session.
     printf '[Service]\nExecStart=\nExecStart=/bin/sleep infinity\n' \
         >"$1/root/usr/lib/systemd/system/keelwatch-kiosk.service.d/no-browser.conf"
     mkfs.ext4 -q -d "$1/root" "$1/service/card.img" 6G
-    cp --sparse=always "$1/service/card.img" "$1/power"
+    cp --sparse=always "$1/service/card.img" "$1/system"
     rm -rf "${1:?}/root"
-    mkfs.vfat -C -F 32 -n STICK "$1/service/stick.img" 65536
 }

@@ -168,10 +168,20 @@ class Machine:
         pixels = list(zip(data[::3], data[1::3], data[2::3], strict=True))
         return [pixels[start : start + width] for start in range(0, len(pixels), width)]
 
-    def plug_in_stick(self) -> None:
-        file = {"driver": "file", "filename": "stick.img"}
-        self.monitor.ask("blockdev-add", {"driver": "raw", "node-name": "stick", "file": file})
-        self.monitor.ask("device_add", {"driver": "usb-storage", "drive": "stick", "removable": True})
+    def plug_in(self, image: Path, locked: bool) -> None:
+        """As a USB stick. `locked` is its write-protect switch."""
+        name, file = image.stem, {"driver": "file", "filename": str(image)}
+        self.monitor.ask(
+            "blockdev-add", {"driver": "raw", "node-name": name, "file": file, "read-only": locked}
+        )
+        self.monitor.ask(
+            "device_add", {"driver": "usb-storage", "id": name, "drive": name, "removable": True}
+        )
+
+    def pull_out(self, image: Path) -> None:
+        self.monitor.ask("device_del", {"id": image.stem})
+        self.run("sleep 1")  # until QEMU has let go of the drive
+        self.monitor.ask("blockdev-del", {"node-name": image.stem})
 
     def _register(self, address: int) -> int:
         line = self.monitor.ask("human-monitor-command", {"command-line": f"xp /1wx {address:#x}"})

@@ -7,8 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
+import clock_checks
 import screen_checks
 import service_checks
+import stick_checks
 import system_checks
 from box import Box
 from machine import CheckError
@@ -26,16 +28,20 @@ CHECKS: dict[str, tuple[Check, ...]] = {
     ),
     "service": (
         service_checks.lgpio_drives_the_pins,
-        system_checks.backup_goes_to_a_usb_stick,
-        system_checks.other_users_are_refused,
         service_checks.watchdog_restarts_a_stopped_loop,
         system_checks.phone_joins_the_hotspot,
-        system_checks.clock_can_be_set,
         service_checks.data_survive_a_power_cut,
-    ),
-    "power": (
         service_checks.journal_outlasts_a_watchdog_reboot,
         system_checks.restart_and_shut_down_work,
+    ),
+    "system": (
+        stick_checks.backup_goes_to_each_kind_of_stick,
+        stick_checks.unusable_sticks_are_named,
+        stick_checks.new_box_is_restored_from_a_stick,
+        system_checks.other_users_are_refused,
+        clock_checks.clock_can_be_set,
+        clock_checks.zone_reaches_the_files,
+        clock_checks.zone_outlasts_a_power_cut,
     ),
 }
 
@@ -67,14 +73,14 @@ def count_failures(box: Box, checks: tuple[Check, ...]) -> int:
     return failures
 
 
-def main(base: Path, work: Path) -> int:
-    boxes = [Box(base, work / name) for name in CHECKS]
+def main(base: Path, work: Path, names: list[str]) -> int:
+    boxes, checks = [Box(base, work / name) for name in names], [CHECKS[name] for name in names]
     with ThreadPoolExecutor(len(boxes)) as pool:
-        failures = sum(pool.map(count_failures, boxes, CHECKS.values()))
-    passed = sum(map(len, CHECKS.values())) - failures
+        failures = sum(pool.map(count_failures, boxes, checks))
+    passed = sum(map(len, checks)) - failures
     (work / "result").write_text(f"{passed} passed, {failures} failed, all on emulated arm64\n")
     return 1 if failures else 0
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(Path, sys.argv[1:])))
+    sys.exit(main(Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3:]))

@@ -1,12 +1,10 @@
-"""What the screen asks of the system under the polkit rules; the hotspot; and uninstalling."""
+"""The polkit rules, power, the hotspot and uninstalling."""
 
 import json
 import shlex
-import subprocess
-import zipfile
-from typing import Any
 
 from box import KIOSK, SERVICE, Box, expect
+from stick_checks import make_stick, plugged_in
 
 VESSEL_FILE = "/var/lib/keelwatch/vessel.toml"
 HOTSPOT_FILE = "/etc/NetworkManager/system-connections/keelwatch-hotspot.nmconnection"
@@ -22,46 +20,16 @@ CLOCK_AND_POWER_CALLS = (
 CONNECT = "import socket; socket.socket(socket.AF_UNIX).connect('/run/keelwatch-system.sock')"
 
 
-def backup_goes_to_a_usb_stick(box: Box) -> str:
-    refusal = _job(box, "save", {"kind": "backup"})
-    expect(refusal.get("reason") == "no_stick", f"With no stick: {refusal}")
-    box.plug_in_stick()
-    box.wait_for("the stick", lambda: box.attempt("udisksctl info -b /dev/sda | grep -q vfat")[0])
-    name = _result(box, "save", {"kind": "backup"})["name"]
-    expect("/dev/sda" not in box.run("cat /proc/mounts"), "The stick was left mounted.")
-
-    copy = box.work / "backup.zip"  # read from the stick's image, as another computer would
-    subprocess.run(["mcopy", "-i", box.work / "stick.img", f"::{name}", copy], check=True)
-    with zipfile.ZipFile(copy) as backup:
-        expect(b"First boot" in backup.read("vessel.toml"), "The backup lacks the vessel file.")
-    opened = _result(box, "open-backup", {"name": name})
-    box.request("/page/settings", {"changes": {"vessel.draft_m": 1.6}})
-    box.run(f"grep -qx 'draft_m = 1.6' {VESSEL_FILE}")
-    _result(box, "restore", {"id": opened["id"], "logbook": False})
-    box.run(f"grep -qx 'draft_m = 1.5' {VESSEL_FILE}")
-    return "written, read on the host, and restored"
-
-
-def clock_can_be_set(box: Box) -> str:
-    pid = box.unit(SERVICE, "MainPID")
-    box.request("/page/system/clock", {"zone": "Asia/Tokyo"})
-    box.request("/page/system/clock", {"local_time": "2036-03-01T12:30"})
-    now = box.run("date -u +%FT%H:%M")
-    expect(now.startswith("2036-03-01T03:3"), f"The clock says {now} UTC.")
-    expect(box.request("/page/system/clock", {"automatic": True})["automatic"], "Automatic time stays off.")
-    box.wait_for("the time service", lambda: box.unit("systemd-timesyncd", "ActiveState") == "active")
-    expect(box.unit(SERVICE, "MainPID") == pid, "The service did not outlast the jump.")
-    return "zone, time and automatic time"
-
-
 def other_users_are_refused(box: Box) -> str:
     """Each asks from where its real processes run, since polkit favours the session that has the screen."""
     box.run("timedatectl set-ntp false")  # or timedated would refuse the time before it asked polkit
-    for unit in (SERVICE, KIOSK):
-        user, pid = unit.removesuffix(".service"), box.unit(unit, "MainPID")
-        group = box.run(f"sed -n 's/^0:://p' /proc/{pid}/cgroup")
-        for call in (_mount("sda"), *CLOCK_AND_POWER_CALLS):
-            _expect_refusal(box, user, call, f"echo $$ >/sys/fs/cgroup{group}/cgroup.procs;")
+    box.wait_for_kiosks_session()
+    with plugged_in(box, make_stick(box, "others")):
+        for unit in (SERVICE, KIOSK):
+            user, pid = unit.removesuffix(".service"), box.unit(unit, "MainPID")
+            group = box.run(f"sed -n 's/^0:://p' /proc/{pid}/cgroup")
+            for call in (_mount("sda"), *CLOCK_AND_POWER_CALLS):
+                _expect_refusal(box, user, call, f"echo $$ >/sys/fs/cgroup{group}/cgroup.procs;")
     reached, answer = box.attempt(f"runuser -u keelwatch-kiosk -- /usr/bin/python3 -c {shlex.quote(CONNECT)}")
     expect(not reached and "PermissionError" in answer, f"The kiosk may use the system's socket: {answer}")
     box.run("timedatectl set-ntp true")
@@ -124,17 +92,6 @@ def uninstall_keeps_the_data(box: Box) -> str:
     expect("keelwatch" not in box.run("nmcli -g NAME connection"), "NetworkManager still has the hotspot.")
     box.run(f"test -s {VESSEL_FILE}")
     return "no unit, rule, process or hotspot is left"
-
-
-def _job(box: Box, name: str, body: dict[str, Any]) -> dict[str, Any]:
-    path = f"/page/system/jobs/{box.request(f'/page/system/{name}', body)['job']}"
-    return box.wait_for(name, lambda: (job := box.request(path))["state"] != "running" and job)
-
-
-def _result(box: Box, name: str, body: dict[str, Any]) -> dict[str, Any]:
-    job = _job(box, name, body)
-    expect(job["state"] == "done", f"{name}: {job}")
-    return job["result"]
 
 
 def _mount(device: str) -> str:

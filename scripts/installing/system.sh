@@ -3,7 +3,7 @@
 PACKAGES=(
     ca-certificates curl python3 python3-venv udev dbus libpam-systemd
     cage xwayland chromium libgl1-mesa-dri fonts-liberation fonts-noto-cjk
-    polkitd udisks2 tzdata systemd-timesyncd
+    polkitd udisks2 ntfs-3g tzdata systemd-timesyncd
 )
 BOOT=/boot/firmware
 MODULES_FILE=/etc/modules-load.d/keelwatch.conf
