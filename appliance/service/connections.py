@@ -20,15 +20,15 @@ class Connections:
         self.instruments = Instruments(settings)
         self._change: Future[Any] | None = None
 
-    def follow(self, settings: Settings | None) -> None:
+    def follow(self, settings: Settings | None, expects_a_phone: bool = False) -> None:
         """Each turn."""
+        self._web.allow_phones = expects_a_phone or bool(settings and settings.network.allow_phones)
         if self._change and self._change.done():
             was_too_busy, self._change = self._change.exception(), None
             if was_too_busy:
                 self._followed = self._feeds_of
         if settings and settings is not self._followed and not self._change:
             self._followed = settings
-            self._web.allow_phones = settings.network.allow_phones
             if any(getattr(settings, name) != getattr(self._feeds_of, name) for name in FEEDS):
                 self._change = self._worker.submit(self._reopen, settings=settings)
 

@@ -32,6 +32,7 @@ from appliance.service.commands.system import SystemCommands
 from appliance.service.watch_sync import WatchSync
 from appliance.service.web_link import Commands
 from appliance.settings import Settings
+from appliance.storage.backup.merging import LogbookMerger
 from appliance.storage.folder import Folder, FolderContents
 from appliance.storage.logbook.recorder import Recorder
 from appliance.storage.watch_file import WatchFile
@@ -90,7 +91,10 @@ class Coordinator:
         self._tasks = TaskRunner(folder, self._lock, worker, clock, self.note)
         settings = SettingsCommands(folder, self._lock, self.note)
         self._setup = SetupCommands(folder, self._lock)
-        system = SystemCommands(folder, worker, self.monitor.reading, self.note)
+        self._merger = LogbookMerger(folder, recorder.while_closed, self.note)
+        self.system = system = SystemCommands(
+            folder, self._lock, self._merger, worker, clock, self.monitor, self.note
+        )
         self.commands: Commands = {
             "depart": self._depart,
             "moor": self._moor,
@@ -109,7 +113,10 @@ class Coordinator:
             "log_system": system.log,
             "prepare_backup": system.prepare_backup,
             "restore": system.restore,
+            "invite_phone": system.invite_phone,
         }
+        worker.submit(self._lock.look)
+        self._merger.start()
         if not self._is_clip:
             self.monitor.judge_by(self._keeper.limit)
 
@@ -156,6 +163,7 @@ class Coordinator:
             },
             "setup_steps": self._setup.status(bool(self._keeper.book and not self._keeper.book.is_estimate)),
             "pin_set": self._lock.is_set,
+            "restored": self._folder.last_restore,
             "harbour": vars(self._harbour.state) | {"marks": list(map(vars, self._harbour.state.marks))},
             "task": self._tasks.status,
             "berth": monitor.berth,
@@ -235,6 +243,7 @@ class Coordinator:
         report("settings_lost", any(not each.restored for each in trouble.damage.values()))
         report("settings_restored", any(each.restored for each in trouble.damage.values()))
         report("tables_unreadable", self._keeper.loader.opened.problem is not None)
+        report("pin_damaged", self._lock.is_damaged)
         report("not_kept", trouble.not_kept is not None)
         report("storage", bool(trouble.unreadable or self._card_problems()))
         report("low_voltage", bool(self._supply.under_voltage))
@@ -245,7 +254,12 @@ class Coordinator:
         return trouble.unreadable or " ".join(filter(None, causes)) or None
 
     def _card_problems(self) -> list[str]:
-        problems = (self._watch_sync.problem, self._recorder.problem, self._folder.wiring_problem)
+        problems = (
+            self._watch_sync.problem,
+            self._recorder.problem,
+            self._folder.wiring_problem,
+            self._merger.problem,
+        )
         return [problem for problem in problems if problem]
 
     @checked

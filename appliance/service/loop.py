@@ -63,7 +63,12 @@ class MeasuringLoop:
         # The rest can wait, unless a command has been run or an alert has changed.
         if replies or self._urgent() != self._published or self._clock.now_s() >= self._publish_due_s:
             coordinator.apply_changes()
-            run("instruments", self._connections.follow, coordinator.settings)
+            run(
+                "instruments",
+                self._connections.follow,
+                coordinator.settings,
+                coordinator.system.expects_a_phone,
+            )
             self._horn.set_pins()  # so that the page is told what the commands did to the sound
             run("page", self._send_to_page, replies)
 

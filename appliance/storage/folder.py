@@ -1,6 +1,7 @@
 """The boat's settings and calibration, on the card and in memory. Change them from the worker only."""
 
 import os
+import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -10,7 +11,7 @@ from typing import Any
 from appliance.calibration import Calibration, update_calibration
 from appliance.common.errors import InputError
 from appliance.common.files import remove_drafts, write_atomically
-from appliance.common.messages import RefusedError
+from appliance.common.messages import Message, RefusedError
 from appliance.settings import ASSUMED_BOAT, Display, Settings, progress, vessel_file
 from appliance.storage import good_copies
 from appliance.storage.good_copies import CALIBRATION, VESSEL, Damage
@@ -81,6 +82,9 @@ class Folder:
         self.known = FolderContents(
             settings, calibration, settings is None or unlevelled, self.progress.now.display, wiring
         )
+        # These two outlast the measuring loop, which a restore with other wiring starts afresh.
+        self.last_restore: Message | None = None
+        self.merging = threading.Lock()
         self.has_pin = os.path.lexists(path / PIN_FILE)
         self.sides_unchecked = os.path.lexists(path / UNCHECKED_MARK)
 
@@ -136,7 +140,7 @@ class Folder:
         self.trouble = replace(self.trouble, damage={})
         unlevelled = os.path.lexists(self.path / UNLEVELLED_MARK)
         if self.known.settings is None or self.progress.now.begun:  # only what is undone is left to do
-            self.progress.update(begun=True, passed=progress.STEPS)
+            self.progress.update(begun=True, passed=progress.STEPS, figures={})
         self._keep_wiring(settings)  # first: once `known` changes, the box may restart to take up new pins
         self.known = FolderContents(settings, calibration, unlevelled, restores=self.known.restores + 1)
 

@@ -16,6 +16,7 @@ import { settingsPage } from "./pages/settings/settings.js";
 import { setupPage } from "./pages/setup/setup.js";
 import { spectraPage } from "./pages/spectra/spectra.js";
 import { stabilityPage } from "./pages/stability/stability.js";
+import { restorePage } from "./pages/system/backup.js";
 import { trendsPage } from "./pages/trends/trends.js";
 import { startActions } from "./shell/actions.js";
 import { startDoubleTapGuard } from "./shell/double-tap.js";
@@ -44,6 +45,7 @@ export const PAGES = [
   d3dcgPage,
   alertsPage,
   setupPage,
+  restorePage,
 ];
 
 startLight();

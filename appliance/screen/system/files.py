@@ -4,6 +4,7 @@ A child process does each, so that its libraries do not stay in memory. It runs 
 """
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -67,15 +68,16 @@ class FileTransfers:
         if not turn.acquire(timeout=QUEUE_S):
             raise RefusedError("Another export is being made. Try again in a minute.", "exporting")
         try:
-            with ExitStack() as on_failure:
-                opener = self._on_card if wanted.kind in ARCHIVES else TemporaryFile
-                file = on_failure.enter_context(opener())
-                self._write(wanted, file)
-                on_failure.pop_all()
+            *others, last = self._scratch_folders(wanted)
+            for folder in others:
+                try:
+                    return self._make_in(folder, wanted)
+                except RefusedError as error:
+                    if error.reason not in ("card_full", "cannot_write"):
+                        raise
+            return self._make_in(last, wanted)
         finally:
             turn.release()
-        file.seek(0)
-        return file
 
     def full_name(self, wanted: ExportRequest) -> str:
         """With the boat's name, as a stick may hold several boats' files. A backup has its date too."""
@@ -94,7 +96,7 @@ class FileTransfers:
     @contextmanager
     def receiving(self, source: IO[bytes], size_bytes: int) -> Iterator[IO[bytes]]:
         self.check_size(size_bytes)
-        with self._on_card() as file:
+        with _temporary_file(self._data_dir) as file:
             try:
                 copy_exactly(source, file, size_bytes)
                 file.flush()
@@ -105,42 +107,63 @@ class FileTransfers:
 
     def stage(self, backup: IO[bytes]) -> Message:
         """Unpack and check the backup, and return a summary of it."""
-        return dict(json.loads(self._archive("stage", self._source_kind(), stdin=backup)))
+        return dict(json.loads(self._archive("stage", self._source_kind(), self._data_dir, stdin=backup)))
 
-    def _write(self, wanted: ExportRequest, file: IO[bytes]) -> None:
-        if wanted.kind == "backup":
-            self._loop.command("prepare_backup", None, SLOW_COMMAND_S)
-        if wanted.kind in ARCHIVES:
-            self._archive(wanted.kind, str(wanted.trip_id or self._source_kind()), stdout=file)
-        else:
-            options = [f"--data={self._data_dir}", f"--{wanted.kind}", "-"]
-            options += [f"--trip={wanted.trip_id}"] if wanted.trip_id else []
-            options += [f"--language={wanted.language}"] if wanted.language else []
-            _run(["appliance", "export", *options], EXPORT_S, stdout=file)
+    def _scratch_folders(self, wanted: ExportRequest) -> list[Path]:
+        """An archive may outgrow the memory, where /tmp may be. A failed card leaves only the memory."""
+        others = (os.environ.get("TMPDIR", "/tmp"), os.environ.get("RUNTIME_DIRECTORY"))
+        return [self._data_dir] * (wanted.kind in ARCHIVES) + [Path(each) for each in others if each]
 
-    def _on_card(self) -> IO[bytes]:
-        """An archive may be larger than the memory, which is where /tmp may be."""
-        try:
-            return TemporaryFile(dir=self._data_dir)
-        except OSError as error:
-            raise RefusedError(f"The card cannot be used: {error.strerror}.", "cannot_write") from None
+    def _make_in(self, scratch: Path, wanted: ExportRequest) -> IO[bytes]:
+        with ExitStack() as on_failure:
+            file = on_failure.enter_context(_temporary_file(scratch))
+            if wanted.kind == "backup":
+                self._loop.command("prepare_backup", None, SLOW_COMMAND_S)
+            if wanted.kind in ARCHIVES:
+                self._archive(wanted.kind, str(wanted.trip_id or self._source_kind()), scratch, stdout=file)
+            else:
+                require_room(scratch, 0)
+                options = [f"--data={self._data_dir}", f"--{wanted.kind}", "-"]
+                options += [f"--units={self._loop.state()['status']['display']['units']}"]
+                options += [f"--trip={wanted.trip_id}"] if wanted.trip_id else []
+                options += [f"--language={wanted.language}"] if wanted.language else []
+                _run(["appliance", "export", *options], EXPORT_S, scratch, stdout=file)
+            on_failure.pop_all()
+        file.seek(0)
+        return file
 
-    def _archive(self, job: str, detail: str, **streams: IO[bytes]) -> bytes:
-        return _run(["appliance.storage.backup", job, str(self._data_dir), detail], ARCHIVE_S, **streams)
+    def _archive(self, job: str, detail: str, scratch: Path, **streams: IO[bytes]) -> bytes:
+        arguments = (job, str(self._data_dir), detail, str(scratch))
+        return _run(["appliance.storage.backup", *arguments], ARCHIVE_S, scratch, **streams)
 
     def _source_kind(self) -> str:
         return str(self._loop.state()["status"]["source"]["kind"])
 
 
+def _temporary_file(folder: Path) -> IO[bytes]:
+    try:
+        return TemporaryFile(dir=folder)
+    except OSError as error:
+        raise RefusedError(f"The card cannot be used: {error.strerror}.", "cannot_write") from None
+
+
 def _run(
     module_and_arguments: list[str],
     limit_s: float,
+    scratch: Path,
     stdin: IO[bytes] | int = subprocess.DEVNULL,
     stdout: IO[bytes] | int = subprocess.PIPE,
 ) -> bytes:
     command = ["nice", sys.executable, "-m", *module_and_arguments]
     try:
-        done = subprocess.run(command, stdin=stdin, stdout=stdout, stderr=subprocess.PIPE, timeout=limit_s)
+        done = subprocess.run(
+            command,
+            stdin=stdin,
+            stdout=stdout,
+            stderr=subprocess.PIPE,
+            timeout=limit_s,
+            env=os.environ | {"TMPDIR": str(scratch)},
+        )
     except subprocess.TimeoutExpired:
         raise RefusedError("The export took too long. Use keelwatch export.", "too_slow") from None
     if done.returncode:

@@ -209,6 +209,14 @@ def _add_restoring(routes: Blueprint, loop: LoopClient, files: FileTransfers, jo
 
         return jobs.start(work)
 
+    @routes.post("/invite")
+    def invite() -> Message:
+        addresses = _addresses("/#restore")
+        if not addresses:
+            raise RefusedError("The box is on no network.", "no_network")
+        loop.command("invite_phone")
+        return {"addresses": addresses}
+
     @routes.post("/upload")
     def allow_upload() -> Message:
         if type(size_bytes := json_body().get("size_bytes")) is int:

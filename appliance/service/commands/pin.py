@@ -3,17 +3,18 @@
 import hashlib
 import hmac
 import math
+import os
 import re
 import secrets
 from pathlib import Path
 from typing import Literal
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 
 from appliance.common.clocks import Clock
 from appliance.common.commands import Note, checked
 from appliance.common.errors import InputError
-from appliance.common.files import read_limited, write_atomically
+from appliance.common.files import checked_json, read_limited, unused_path, with_checksum, write_atomically
 from appliance.common.messages import RefusedError
 from appliance.storage.folder import PIN_FILE, writing
 
@@ -24,7 +25,8 @@ FIRST_LOCK_S, LONGEST_LOCK_S = 30, 900
 class _Stored(BaseModel):
     format: Literal[1] = 1
     salt: str
-    scrypt: str
+    scrypt: str = Field(pattern="^[0-9a-f]{128}$")
+    crc32: int | None = Field(None, exclude=True)  # earlier releases wrote none
 
 
 def _hashed(pin: str, salt: str) -> str:
@@ -62,13 +64,19 @@ class PinLock:
     def __init__(self, data_dir: Path, clock: Clock, note: Note, is_set: bool = False) -> None:
         self._path, self._note = data_dir / PIN_FILE, note
         self.is_set = is_set  # for the page; each check looks at the card
+        self.is_damaged = False
         # Phones cannot lock the wheelhouse out. They share one count, since an address is easily changed.
         self._local_tries, self._phone_tries = _Tries(clock), _Tries(clock)
 
     @checked
     def check(self, pin: str | None = None, from_phone: bool = False) -> None:
-        self.is_set = self._path.exists()
-        if not self.is_set:
+        stored = self.look()
+        if self.is_damaged:
+            raise RefusedError(
+                f"Cannot read {self._path}. Delete it to remove the PIN, or set a new one on the screen.",
+                "pin_damaged",
+            )
+        if stored is None:
             if from_phone:
                 raise RefusedError.no_pin_set()
             return
@@ -76,7 +84,6 @@ class PinLock:
         tries.refuse_while_locked()
         if not pin:
             raise RefusedError("This needs the PIN.", "wrong_pin")
-        stored = self._load()
         is_right = hmac.compare_digest(_hashed(pin, stored.salt).encode(), stored.scrypt.encode())
         tries.count(is_right)
         if not is_right:
@@ -84,21 +91,37 @@ class PinLock:
 
     @checked
     def change(self, new: str | None, pin: str | None = None) -> None:
-        self.check(pin)
+        """A damaged PIN can be replaced without it. A phone never gets this far, as its check has failed."""
+        self.look()
+        if not self.is_damaged:
+            self.check(pin)
         if new is not None and not re.fullmatch("[0-9]{4,8}", new):
             raise RefusedError("A PIN has 4 to 8 digits.", "bad_pin", field="new")
         with writing():
+            if self._path.is_dir():
+                self._path.rename(unused_path(self._path.with_name(f"{PIN_FILE}.damaged")))
             if new is None:
                 self._path.unlink(missing_ok=True)
             else:
                 salt = secrets.token_hex(16)
                 stored = _Stored(salt=salt, scrypt=_hashed(new, salt))
-                write_atomically(self._path, stored.model_dump_json().encode())
-        was_set, self.is_set = self.is_set, new is not None
+                write_atomically(self._path, with_checksum(stored.model_dump_json().encode()))
+        was_set = self.is_set or self.is_damaged
+        self.is_set, self.is_damaged = new is not None, False
         self._note("settings", changes={"pin_set": {"old": was_set, "new": self.is_set}})
 
-    def _load(self) -> _Stored:
+    def look(self) -> _Stored | None:
+        """At start, and at each check. A damaged PIN is not set, so that the page does not ask for it."""
         try:
-            return _Stored.model_validate_json(read_limited(self._path))
-        except (InputError, OSError, ValidationError):
-            raise RefusedError(f"Cannot read {self._path}. Delete it to remove the PIN.", "failed") from None
+            content = read_limited(self._path)
+            stored = _Stored.model_validate_json(content)
+            if stored.crc32 is not None:
+                checked_json(content)
+        except (InputError, OSError, ValidationError) as error:
+            is_absent = isinstance(error, FileNotFoundError | NotADirectoryError) and not os.path.lexists(
+                self._path
+            )
+            self.is_set, self.is_damaged = False, not is_absent
+            return None
+        self.is_set, self.is_damaged = True, False
+        return stored

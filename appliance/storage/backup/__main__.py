@@ -1,4 +1,5 @@
-"""As the web process starts it: `backup DIR SOURCE_KIND`, `clips DIR TRIP` or `stage DIR SOURCE_KIND`.
+"""As the web process starts it: `backup DIR SOURCE_KIND`, `clips DIR TRIP` or `stage DIR SOURCE_KIND`,
+and then the folder in which the output lies.
 
 The archive goes to standard output, or comes from standard input. A refusal is a JSON line on standard error.
 """
@@ -12,11 +13,11 @@ from appliance.common.messages import encode, refusal
 from appliance.storage.backup.archive import stage_backup, write_backup, write_clips
 
 
-def main(job: str, folder: str, detail: str) -> None:
+def main(job: str, folder: str, detail: str, scratch: str) -> None:
     if job == "clips":
-        write_clips(Path(folder), sys.stdout.buffer, int(detail))
+        write_clips(Path(folder), sys.stdout.buffer, int(detail), Path(scratch))
     elif job == "backup":
-        write_backup(Path(folder), sys.stdout.buffer, simulated=detail != "sensor")
+        write_backup(Path(folder), sys.stdout.buffer, detail != "sensor", Path(scratch))
     else:
         sys.stdout.buffer.write(encode(stage_backup(Path(folder), sys.stdin.buffer, detail != "sensor")))
 

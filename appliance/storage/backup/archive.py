@@ -20,6 +20,7 @@ from pydantic import BaseModel, FiniteFloat
 from appliance.common.errors import InputError
 from appliance.common.files import check_file, flush_to_card
 from appliance.common.messages import Message, RefusedError
+from appliance.storage.backup.merged_clips import CLIP_NAME, clips_in
 from appliance.storage.backup.restoring import DRAFT, DRAFT_ID, FILES, refuse_another_boat
 from appliance.storage.backup.room import MOST_BACKUP_BYTES, MOST_FILE_BYTES, require_room
 from appliance.storage.good_copies import CALIBRATION, VESSEL
@@ -30,8 +31,9 @@ MANIFEST = "keelwatch-backup.json"
 FORMAT = 1
 DATABASE = str(schema.database_path(Path()))
 CLIPS = f"{schema.FOLDER}/clips"
-CLIP = re.compile(rf"{CLIPS}/[0-9]{{8}}-[a-z]{{1,12}}\.kwclip")
+CLIP = re.compile(f"{CLIPS}/{CLIP_NAME.pattern}")
 MOST_INDEX_BYTES = 2_000_000  # of the ZIP's list of files, or the manifest: 20,000 clips
+LONGEST_TRIP_S = 100 * 366 * 86400
 
 
 class _Versioned(BaseModel):
@@ -45,7 +47,9 @@ class Manifest(_Versioned):
     files: list[str]
 
 
-def write_backup(data_dir: Path, sink: BinaryIO, simulated: bool) -> None:
+def write_backup(data_dir: Path, sink: BinaryIO, simulated: bool, scratch: Path | None = None) -> None:
+    """`scratch` is the folder that holds the sink, if that is not the boat's."""
+    scratch = scratch or data_dir
     paths = [path for name in FILES if (path := data_dir / name).exists()]
     try:  # a backup of a damaged folder could not be restored
         for each in (VESSEL, CALIBRATION):
@@ -55,16 +59,16 @@ def write_backup(data_dir: Path, sink: BinaryIO, simulated: bool) -> None:
             check_file(path, MOST_FILE_BYTES)
     except InputError as error:
         raise RefusedError(str(error), "folder_damaged") from None
-    paths += _clips(data_dir)
+    paths += clips_in(data_dir / CLIPS)
     database = data_dir / DATABASE
-    require_room(data_dir, _size_bytes([*paths, database, database]))
+    require_room(scratch, _size_bytes([*paths, database, database]))
     with zipfile.ZipFile(
         sink, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
     ) as archive:
         _add(archive, paths, data_dir)
         if live := schema.open_to_read(database):
             # A plain copy of a database that is being written would be inconsistent.
-            with closing(live), NamedTemporaryFile(dir=data_dir, prefix=f"{DRAFT}-") as copy:
+            with closing(live), NamedTemporaryFile(dir=scratch, prefix=f"{DRAFT}-") as copy:
                 live.execute("VACUUM INTO ?", (copy.name,))
                 archive.write(copy.name, DATABASE)
         manifest = Manifest(
@@ -77,21 +81,16 @@ def write_backup(data_dir: Path, sink: BinaryIO, simulated: bool) -> None:
         archive.writestr(MANIFEST, manifest.model_dump_json(indent=2))
 
 
-def write_clips(data_dir: Path, sink: BinaryIO, trip_id: int) -> None:
+def write_clips(data_dir: Path, sink: BinaryIO, trip_id: int, scratch: Path | None = None) -> None:
     kept = {
         each.details["file"] for each in LogbookReader(data_dir).events(trip_id) if each.kind == "clip_kept"
     }
-    paths = [path for path in _clips(data_dir) if path.name in kept]
+    paths = [path for path in clips_in(data_dir / CLIPS) if path.name in kept]
     if not paths:
         raise RefusedError(f"The box holds no raw motion of trip {trip_id}.", "no_clips")
-    require_room(data_dir, _size_bytes(paths))
+    require_room(scratch or data_dir, _size_bytes(paths))
     with zipfile.ZipFile(sink, "w", strict_timestamps=False) as archive:
         _add(archive, paths, data_dir / CLIPS)
-
-
-def _clips(data_dir: Path) -> list[Path]:
-    paths = filter(Path.is_file, (data_dir / CLIPS).glob("*"))
-    return sorted(path for path in paths if CLIP.fullmatch(f"{CLIPS}/{path.name}"))
 
 
 def _size_bytes(paths: list[Path]) -> int:
@@ -211,4 +210,10 @@ def _checked_trips(draft: Path) -> int:
             raise _damaged("its logbook cannot be read.")
         with theirs:
             theirs.execute("DELETE FROM memory")
-    return len(LogbookReader(draft).trips())
+    trips = (reader := LogbookReader(draft)).trips()
+    for trip in trips:  # what the merge would stumble on is refused now
+        if not 0 <= trip.duration_s < LONGEST_TRIP_S or any(
+            type(each.details) is not dict for each in reader.events(trip.id)
+        ):
+            raise _damaged(f"its trip {trip.id} cannot be read.")
+    return len(trips)

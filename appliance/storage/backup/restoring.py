@@ -4,23 +4,22 @@ All is made ready in a draft folder. Renaming that folder commits the restore. W
 and deleting, needs no room on the card, and is repeated at the next start if it was cut short.
 """
 
-import logging
 import math
 import shutil
-import sqlite3
-from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
-from appliance.calibration.mounting import with_mounting
-from appliance.calibration.stored import save_calibration
-from appliance.common.errors import InputError
+import numpy as np
+
+from appliance.calibration.mounting import angle_deg, with_mounting
+from appliance.calibration.stored import SensorAxes, save_calibration
+from appliance.common.arrays import Array
 from appliance.common.files import flush_to_card, read_limited, unused_path, write_atomically
 from appliance.common.messages import Message, RefusedError
 from appliance.limit.tables import LOADING_FILE
 from appliance.settings import Settings, vessel_file
 from appliance.storage import good_copies
-from appliance.storage.backup.room import MOST_FILE_BYTES
+from appliance.storage.backup.room import MOST_FILE_BYTES, require_room
 from appliance.storage.folder import (
     UNCHECKED_MARK,
     UNLEVELLED_MARK,
@@ -32,15 +31,15 @@ from appliance.storage.good_copies import CALIBRATION, VESSEL
 from appliance.storage.logbook import schema
 from appliance.storage.wiring import Wiring
 
-log = logging.getLogger(__name__)
-
 TABLES = ("kn.csv", "kn.xlsx", "hydrostatics.csv", "hydrostatics.xlsx", LOADING_FILE)
 FILES = (VESSEL.name, CALIBRATION.name, UNLEVELLED_MARK, UNCHECKED_MARK, *TABLES)
 COPIES = tuple(f"{good_copies.FOLDER}/{each.name}" for each in (VESSEL, CALIBRATION))
-DRAFT, DECIDED, NEXT_LOGBOOK = "restore-draft", "restore-decided", "restored-logbook"
+DRAFT, DECIDED = "restore-draft", "restore-decided"
+WAITING_LOGBOOK = "restored-logbook"  # and a number, until it has been merged
 DRAFT_ID = "id"  # written last, so a draft that has it is whole
 ABSENT = ".absent"  # after a name: the backup has no such file, so the boat's own is to go
 SAME_SIZE = 0.1  # our own choice: more than two people's tape measures differ by
+SAME_WAY_UP_DEG = 10.0  # our own choice: more than she lists at a berth, and under the usual heel warning
 
 
 def refuse_another_boat(ours: Settings | None, theirs: Settings) -> None:
@@ -58,18 +57,29 @@ def refuse_another_boat(ours: Settings | None, theirs: Settings) -> None:
         )
 
 
-def restore(folder: Folder, draft_id: str, with_logbook: bool) -> Message:
-    """Runs on the worker. Returns whether the wiring and mounting were kept or restored."""
+def restore(
+    folder: Folder, draft_id: str, with_logbook: bool, has_pin: bool = False, up: Array | None = None
+) -> Message:
+    """Runs on the worker. Returns what became of the wiring, the mounting, the PIN and the phones.
+
+    `up` is what the accelerometer reads now, if it reads at all.
+    """
     data_dir, draft = folder.path, folder.path / DRAFT
     with writing():
         if not (draft / DRAFT_ID).exists() or read_limited(draft / DRAFT_ID) != draft_id.encode():
             raise RefusedError("That backup is no longer open. Choose it again.", "no_backup")
         refuse_another_boat(folder.known.settings, VESSEL.load(draft))
-        outcome = {"wiring": _fit_wiring(draft, folder.known), "mounting": _fit_mounting(draft, folder)}
-        if ours := folder.known.settings:  # or a backup could let phones in, or shut out its sender
-            _overrule(draft, {"network": ours.network.model_dump()})
-        if not with_logbook:
+        if with_logbook:  # for the merged database, beside both
+            databases = filter(Path.exists, map(schema.database_path, (data_dir, draft)))
+            require_room(data_dir, sum(path.stat().st_size for path in databases))
+        else:
             shutil.rmtree(draft / schema.FOLDER, ignore_errors=True)
+        outcome = {
+            "wiring": _fit_wiring(draft, folder.known),
+            "mounting": _fit_mounting(draft, folder, up),
+            "pin": "kept" if has_pin else "none",
+            "phones": _fit_phones(draft, folder.known, has_pin),
+        }
         (draft / good_copies.FOLDER).mkdir(exist_ok=True)
         for each in (VESSEL, CALIBRATION):
             write_atomically(draft / good_copies.FOLDER / each.name, each.content(draft))
@@ -99,9 +109,34 @@ def _fit_wiring(draft: Path, known: FolderContents) -> str:
     return "kept"
 
 
-def _fit_mounting(draft: Path, folder: Folder) -> str:
+def _fit_phones(draft: Path, known: FolderContents, has_pin: bool) -> str:
+    """A backup holds no PIN, so it may let phones in only on a blank box that has been given one."""
+    if known.settings:
+        _overrule(draft, {"network": known.settings.network.model_dump()})
+    elif not has_pin:
+        _overrule(draft, {"network": {"allow_phones": False}})
+    return "on" if VESSEL.load(draft).network.allow_phones else "off"
+
+
+def _fit_mounting(draft: Path, folder: Folder, up: Array | None) -> str:
     """The box may have been moved since the backup. Its own levelling says how it lies now."""
     calibration, known = CALIBRATION.load(draft), folder.known
+    theirs = calibration.mounting or SensorAxes()
+    if (
+        not known.calibration.mounting
+        and up is not None
+        and angle_deg(up, np.array(theirs.up)) > SAME_WAY_UP_DEG
+    ):
+        # The backup's levelling would show a heel that she does not have, and might sound the horn.
+        save_calibration(
+            draft, with_mounting(calibration, theirs, moved=True).model_copy(update={"mounting": None})
+        )
+        (draft / UNCHECKED_MARK).unlink(missing_ok=True)
+        if known.levelled:
+            (draft / UNLEVELLED_MARK).unlink(missing_ok=True)
+            return "kept"
+        write_atomically(draft / UNLEVELLED_MARK, b"")
+        return "none"
     if mounting := known.calibration.mounting:
         place = known.in_force.sensor.model_dump(exclude={"i2c_bus", "i2c_address"}, exclude_none=True)
         moved = _overrule(draft, {"sensor": place})
@@ -146,22 +181,16 @@ def _move_into_place(data_dir: Path) -> None:
         elif (decided / f"{name}{ABSENT}").exists():
             (data_dir / name).unlink(missing_ok=True)
     if schema.database_path(decided).exists():
-        shutil.rmtree(data_dir / NEXT_LOGBOOK, ignore_errors=True)
-        (decided / schema.FOLDER).rename(data_dir / NEXT_LOGBOOK)
+        (decided / schema.FOLDER).rename(unused_path(data_dir / WAITING_LOGBOOK))
     flush_to_card(data_dir / good_copies.FOLDER, data_dir)
     shutil.rmtree(decided)
     flush_to_card(data_dir)  # or a later start might delete tables that have been added since
 
 
 def finish_restore(data_dir: Path) -> None:
-    """At start, before anything reads the folder or opens the logbook."""
+    """At start, before anything reads the folder."""
     if (data_dir / DECIDED).exists():
         _move_into_place(data_dir)
-    if (data_dir / NEXT_LOGBOOK).exists():
-        try:
-            _swap_logbook(data_dir)
-        except OSError as error:  # monitoring must start even without the logbook
-            log.error("The restored logbook is not in use yet: %s", error)
 
 
 def remove_leftovers(data_dir: Path) -> None:
@@ -169,17 +198,3 @@ def remove_leftovers(data_dir: Path) -> None:
     shutil.rmtree(data_dir / DRAFT, ignore_errors=True)
     for path in data_dir.glob(f"{DRAFT}-*"):
         path.unlink()
-
-
-def _swap_logbook(data_dir: Path) -> None:
-    """The `memory` table is carried over: just after an upgrade it may still hold her load."""
-    present, restored = schema.database_path(data_dir), data_dir / NEXT_LOGBOOK
-    with suppress(sqlite3.Error, InputError):  # a damaged one remembers nothing
-        if old := schema.open_to_read(present):
-            with closing(old), closing(sqlite3.connect(restored / present.name)) as new, new:
-                rows = map(tuple, old.execute("SELECT key, value FROM memory"))
-                new.executemany("INSERT OR REPLACE INTO memory VALUES (?, ?)", rows)
-    with suppress(FileNotFoundError):
-        present.parent.rename(unused_path(data_dir / "logbook-before-restore"))
-    restored.rename(present.parent)
-    flush_to_card(data_dir)

@@ -10,6 +10,7 @@ MOST_FILE_BYTES = 20_000_000  # of any but the logbook's; a large workbook of ta
 SPARE_BYTES = 100_000_000  # twice the room at which the box raises `storage`
 
 
-def require_room(data_dir: Path, size_bytes: int) -> None:
-    if shutil.disk_usage(data_dir).free < size_bytes + SPARE_BYTES:
+def require_room(folder: Path, size_bytes: int) -> None:
+    room = shutil.disk_usage(folder)
+    if room.free < size_bytes + min(SPARE_BYTES, room.total // 10):  # /run may have less than that in all
         raise RefusedError("The box's card has too little room for that.", "card_full")

@@ -9,6 +9,7 @@ import sqlite3
 import zipfile
 from contextlib import closing
 
+import numpy as np
 import pytest
 
 from appliance.calibration import Calibration, RollTest, SensorAxes, load_calibration, update_calibration
@@ -16,12 +17,14 @@ from appliance.common.messages import RefusedError
 from appliance.settings.vessel_file import load_settings
 from appliance.storage.backup import archive
 from appliance.storage.backup.archive import DATABASE, MANIFEST, stage_backup, write_backup
-from appliance.storage.backup.restoring import finish_restore, restore
+from appliance.storage.backup.merging import LogbookMerger
+from appliance.storage.backup.restoring import restore
 from appliance.storage.folder_reader import FolderReader
 from appliance.storage.logbook import schema
 from appliance.storage.logbook.reader import LogbookReader
 from tests.conftest import VESSEL_TOML
 from tests.support.bench import switch_on  # noqa: F401
+from tests.support.logbook import RecorderRun
 from tests.support.pins import pins  # noqa: F401
 
 TURNED = SensorAxes(forward=(0, 1, 0), port=(-1, 0, 0))
@@ -150,7 +153,8 @@ def test_a_spoilt_backup_is_refused_or_gives_the_same_files(backup, data_dir):
 def test_the_box_keeps_its_own_wiring_and_levelling_and_a_copy_of_what_is_replaced(backup, data_dir):
     update_calibration(data_dir, lambda _: Calibration(mounting=SensorAxes()))
     (data_dir / "kn.csv").write_text("tables that the backup lacks")
-    assert restore(opened(data_dir), stage(data_dir, backup), False) == {"wiring": "kept", "mounting": "kept"}
+    outcome = restore(opened(data_dir), stage(data_dir, backup), False)
+    assert outcome == {"wiring": "kept", "mounting": "kept", "pin": "none", "phones": "off"}
     settings, calibration = load_settings(data_dir), load_calibration(data_dir)
     assert (settings.limits.heel_alarm_deg, settings.outputs.horn_pin) == (50, 23)
     assert not settings.network.allow_phones
@@ -168,18 +172,27 @@ def test_a_blank_box_takes_the_mounting_and_asks_for_the_starboard_check(backup,
         assert (each.known.calibration.mounting, each.sides_unchecked) == (TURNED, True)
 
 
+@pytest.mark.parametrize(("has_pin", "told"), [(False, ("none", "off")), (True, ("kept", "on"))])
+def test_a_blank_box_lets_the_backups_phones_in_only_behind_a_pin(backup, tmp_path, has_pin, told):
+    folder = opened(tmp_path / "blank")
+    outcome = restore(folder, stage(folder.path, backup), False, has_pin)
+    assert (outcome["pin"], outcome["phones"]) == told
+    assert load_settings(folder.path).network.allow_phones == has_pin
+
+
 def test_the_released_folder_comes_whole_through_a_backup(shared, tmp_path):
     old = shutil.copytree(shared / "released/3b8c9d3/boat", tmp_path / "old", copy_function=shutil.copyfile)
     for path in [old, *old.rglob("*/")]:
         path.chmod(0o755)
     new = opened(tmp_path / "new")
     restore(new, stage(new.path, packed(old)), True)
-    finish_restore(new.path)
+    with RecorderRun(new.path) as run:
+        LogbookMerger(new, run.recorder.while_closed, lambda *_, **__: None).merge_all()
     assert (load_settings(new.path), load_calibration(new.path)) == (
         load_settings(old),
         load_calibration(old),
     )
-    assert LogbookReader(new.path).trips() == LogbookReader(old).trips() != []
+    assert LogbookReader(new.path).trips()[1:] == LogbookReader(old).trips() != []
     clip = "logbook/clips/00000001-alarm.kwclip"
     assert (new.path / clip).read_bytes() == (old / clip).read_bytes()
 
@@ -212,7 +225,6 @@ def test_a_power_cut_at_any_step_leaves_all_the_old_or_all_the_new(backup, data_
         folder, steps_left[0] = opened(card), len(outcomes) + 1
         try:
             restore(folder, draft_id, True)
-            finish_restore(card)
             is_cut, steps_left[0] = False, -1
         except PowerCut:
             pass
@@ -220,9 +232,9 @@ def test_a_power_cut_at_any_step_leaves_all_the_old_or_all_the_new(backup, data_
         assert not after.trouble.damage
         assert (after.known.settings.outputs.horn_pin, query(card, "SELECT value FROM memory")) == (23, "2")
         limit_deg, tests = after.known.settings.limits.heel_alarm_deg, after.known.calibration.roll_tests
-        trips = query(card, "SELECT count(*) FROM trips")
+        trips = query(card, "SELECT count(*) FROM trips"), len(list(card.glob("restored-logbook*/*.sqlite")))
         outcomes.append((limit_deg, len(tests), (card / "kn.csv").exists(), trips))
-    old, new = (35, 0, True, 1), (50, 1, False, 3)
+    old, new = (35, 0, True, (1, 0)), (50, 1, False, (1, 1))  # its logbook waits to be merged
     assert outcomes == sorted(outcomes)
     assert set(outcomes) == {old, new}
     assert outcomes.count(new) > 10
@@ -262,3 +274,38 @@ def test_restored_tables_are_read_at_once(switch_on, data_dir):
     bench.skip_until(lambda: "tables_unreadable" in bench.alerts)
     bench.ask("restore", draft_id=stage(data_dir, without_tables), with_logbook=False)
     bench.skip_until(lambda: "tables_unreadable" not in bench.alerts, 30)
+
+
+def test_a_phone_is_invited_only_behind_a_pin_and_only_for_one_restore(switch_on, backup, data_dir):
+    bench = switch_on(data_dir)
+    system = bench.coordinator.system
+    with pytest.raises(RefusedError, match="PIN"):
+        bench.ask("invite_phone")
+    bench.ask("pin", new="7391")
+    bench.ask("invite_phone")
+    bench.ask("restore", draft_id=stage(data_dir, backup), with_logbook=False)
+    assert system.expects_a_phone
+    bench.skip_until(lambda: not system.expects_a_phone, 11)
+    bench.ask("invite_phone")
+    bench.real.sleep(3601)
+    assert not system.expects_a_phone
+
+
+@pytest.mark.parametrize(
+    ("rotation", "mounting", "resume"),
+    [(np.eye(3), "restored", None), (np.diag([1.0, -1, -1]), "none", "level")],
+    ids=["as before", "upside down"],
+)
+def test_a_new_box_ends_its_set_up_and_takes_no_levelling_that_would_cry_wolf(
+    switch_on, backup, tmp_path, rotation, mounting, resume
+):
+    (blank := tmp_path / "blank").mkdir()
+    bench = switch_on(blank, rotation=rotation)
+    bench.skip(4)
+    outcome = bench.ask("restore", draft_id=stage(blank, backup), with_logbook=False).result()
+    bench.skip(10)
+    assert outcome["mounting"] == mounting
+    assert not any(state["status"]["sound"] for state in bench.page.states)
+    assert bench.status["setup"]["roll_tested"]
+    assert bench.status["setup_steps"]["resume"] == resume
+    assert switch_on(blank, rotation=rotation).status["setup_steps"]["resume"] == resume

@@ -92,8 +92,6 @@ def save_each_file_to_the_stick(skipper, system):
 
 def back_up_and_restore(skipper, system, box):
     enter(skipper, "Backup")
-    skipper.tap("Restore from a phone")
-    skipper.checks("Phones are off.")
     skipper.tap("Restore from a USB stick")
     waits_for(skipper, "There is no backup on this stick.")
     skipper.tap("Make a backup", "USB stick")
@@ -161,8 +159,9 @@ def let_a_phone_in(skipper, system, box):
     skipper.checks(addresses[0]["url"])
     assert_qr_says(page, addresses[0]["url"] + "/")
     enter(skipper, "Backup")
-    skipper.tap("Restore from a phone")
-    assert_qr_says(page, addresses[0]["url"] + "/")
+    skipper.tap("Restore from a phone", "OK")  # past the box's Wi-Fi
+    skipper.checks("It works for an hour")
+    assert_qr_says(page, addresses[0]["url"] + "/#restore")
     skipper.tap("OK")
     with page.expect_response("**/page/system/link") as link:
         skipper.tap("Make a backup", "Phone")
@@ -222,5 +221,5 @@ def test_with_no_system_services_the_page_says_so_and_a_phone_still_backs_up(ope
         chooser.value.set_files(download.value.path())
         waits_for(skipper, "Trips: 1.")
         skipper.tap("The logbook too")
-        waits_for(skipper, "at the next restart")
+        waits_for(skipper, "join the box's own")
         assert heel_alarm_deg(box) == 35

@@ -22,6 +22,7 @@ GUARDED = (
     "link",
     "backups",
     "open-backup",
+    "invite",
     "upload",
     "restore",
 )
@@ -96,11 +97,12 @@ def test_a_new_card_takes_settings_wiring_and_logbook_from_a_stick(system, tmp_p
         assert ask(box, "restore", id=opened["id"], logbook=True)["wiring"] == "restored"
         wait_for(lambda: box.log().count("The page is at") > starts)  # it has opened the backup's pins
         assert box.get("status")["limits"]["heel_alarm_deg"] == 31
+        wait_for(lambda: len(box.request("GET", "/page/trips").json()) == 2)
     assert load_settings(new_card).outputs.horn_pin == 25
     with keelwatch_run(tmp_path, "--data", new_card) as box:
         box.wait_for_folder()
         assert "heel_alarm_deg" in box.request("GET", "/page/trips/1/events").text
-    assert (new_card / "logbook-before-restore-1/logbook.sqlite").exists()
+        assert "backup_restored" in box.request("GET", "/page/trips/2/events").text
 
 
 @pytest.mark.quick

@@ -87,6 +87,7 @@ interface Status {
   setup: { needed: boolean; levelled: boolean; sides_unchecked: boolean; roll_tested: boolean };
   setup_steps: { undone: string[]; resume: string | null };
   pin_set: boolean;
+  restored: { id: string; wiring: string; mounting: string; pin: string; phones: string; logbook: boolean } | null;
   harbour: { started: boolean; start_gm_m: number | null; marks: { gm_m: number; t_s: number | null }[] };
   booklet: {
     problem: string | null;

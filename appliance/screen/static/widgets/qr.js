@@ -17,8 +17,8 @@ function drawing(rows) {
   );
 }
 
-// codes are {qr, facts}, where facts are [label, value] pairs. One shows at a time.
-export const showQr = (title, advice, codes) =>
+// codes are {qr, facts}, where facts are [label, value] pairs. One shows at a time. `until` is a promise that closes it.
+export const showQr = (title, advice, codes, until) =>
   openDialog(title, "dialog-qr", (close) => {
     const [picture, list] = [html("div"), html("dl")];
     let shown = -1;
@@ -28,6 +28,7 @@ export const showQr = (title, advice, codes) =>
       list.replaceChildren(...codes[shown].facts.flatMap(([label, value]) => [html("dt", { class: "label" }, label), html("dd", {}, value)]));
     }
     next();
+    until?.then(() => picture.isConnected && close(null));
     const other = codes.length > 1 ? button(text("system.other_address"), next) : "";
     return [
       picture,

@@ -1,12 +1,15 @@
 import { IS_KIOSK, html } from "../../core/dom.js";
-import { Refusal, askSystem, describeBoat, transfer, trying } from "../../core/system.js";
+import { subscribe } from "../../core/live.js";
+import { Refusal, describeBoat, transfer, trying } from "../../core/system.js";
 import { text } from "../../core/text.js";
 import { openPage } from "../../shell/navigation.js";
 import { askChoice, button } from "../../widgets/dialog.js";
-import { invitePhone, offerToSave } from "../../widgets/saving.js";
+import { askNewPin, askPinIfSet } from "../../widgets/pin.js";
+import { addressCodes, showQr } from "../../widgets/qr.js";
+import { offerToSave } from "../../widgets/saving.js";
 import { localTime } from "../logbook/events.js";
-import { currentStatus } from "../setup/flow.js";
-import { action, askFromList, post } from "./parts.js";
+import { currentStatus, runSteps } from "../setup/flow.js";
+import { action, askFromList, post, showHotspot } from "./parts.js";
 
 // Resolves to whether the logbook is to come too, or null.
 function askToRestore({ vessel, made_s: madeS, trips }) {
@@ -28,7 +31,7 @@ export const backupStep = {
           const logbook = backup && view.isOpen() ? await askToRestore(backup) : null;
           if (logbook === null) return showMenu();
           wait("system.restore.working");
-          showDone(await post(view, "/restore", { id: backup.id, logbook }), logbook);
+          showDone(await post(view, "/restore", { id: backup.id, logbook }));
         },
         (problem) => {
           showMenu();
@@ -51,35 +54,84 @@ export const backupStep = {
       return transfer(path, { method: "PUT", body: file }, (response) => response.json());
     }
 
+    // The PIN comes first, as it is all that keeps other phones out.
     async function fromPhone() {
-      if (!currentStatus().pin_set) throw new Refusal(text("system.why.no_pin_set"));
-      await invitePhone(text("system.restore.phone"), text("system.restore.scan"), (await askSystem("")).addresses);
+      const isNeeded = !view.shared.pin;
+      if (isNeeded && !(await askChoice(text("system.restore.phone"), text("system.restore.pin"), [[true, text("setup.pin.set")]]))) return;
+      if (isNeeded && !(await setPin())) return;
+      const { hotspot } = await post(view, "/hotspot").catch(() => ({})); // the boat may have other Wi-Fi
+      const { addresses } = await post(view, "/invite");
+      const restored = new Promise((resolve) => (onRestored = resolve));
+      if (hotspot?.active) await showHotspot(hotspot, restored);
+      await showQr(text("system.restore.phone"), text("system.restore.scan"), addressCodes(addresses), restored);
     }
 
-    function showDone({ wiring, mounting }, logbook) {
-      const keys = [`mounting.${mounting}`, wiring !== "same" && `wiring.${wiring}`, logbook && "logbook"];
+    async function setPin() {
+      const pin = await askNewPin();
+      if (!pin || (await view.send("/page/pin", { new: pin }))) return false;
+      view.shared.pin = pin;
+      return true;
+    }
+
+    function showDone(outcome) {
+      const { wiring, mounting, pin, phones, logbook } = outcome;
+      const keys = [`pin.${pin}`, `phones.${phones}`, `mounting.${mounting}`, wiring !== "same" && `wiring.${wiring}`];
       const lines = keys.filter(Boolean).map((key) => html("li", {}, text(`system.restored.${key}`)));
       view.show({
         title: text("system.restored"),
-        advice: text("system.restored.advice"),
-        controls: [html("ul", { class: "panel instructions" }, ...lines)],
-        forward: ["setup.next", currentStatus().setup.sides_unchecked ? () => openPage("setup") : view.next],
+        advice: text(logbook ? "system.restored.logbook" : "system.restored.advice"),
+        controls: [html("ul", { class: "panel instructions system-restored" }, ...lines)],
+        back: showMenu,
+        aside: pin === "none" && ["setup.pin.set", async () => (await setPin()) && showDone({ ...outcome, pin: "set" })],
+        forward: ["setup.next", () => (mounting === "none" || currentStatus()?.setup.sides_unchecked ? openPage("setup") : view.next())],
       });
     }
 
     function showMenu() {
       const picker = html("input", { type: "file", accept: ".zip", hidden: "" });
       picker.addEventListener("change", () => picker.files[0] && restore(() => fromFile(picker.files[0])));
+      const isNew = currentStatus()?.setup.needed;
+      const backUp = () => offerToSave(text("system.file.backup"), { kind: "backup" }, view.shared.pin);
       /** @type {HTMLElement[]} */
-      const controls = [
-        button(text("system.back_up"), () => offerToSave(text("system.file.backup"), { kind: "backup" }, view.shared.pin)),
-        button(text("system.restore.stick"), () => restore(fromStick)),
-      ];
+      const controls = isNew ? [] : [button(text("system.back_up"), backUp)];
+      controls.push(button(text("system.restore.stick"), () => restore(fromStick)));
       // The browser's file dialog would cover an alarm on the wheelhouse screen.
       if (IS_KIOSK) controls.push(button(text("system.restore.phone"), action(view, fromPhone)));
       else controls.push(button(text("system.restore.file"), () => picker.click()), picker);
-      view.show({ controls });
+      view.show({ controls, ...(isNew && { title: text("system.restore.offer"), advice: text("system.restore.new") }) });
     }
+
+    // The wheelhouse is told of a restore that a phone has made.
+    let onRestored;
+    let known = currentStatus().restored?.id;
     showMenu();
+    view.watch((/** @type {Live} */ { status }) => {
+      if (!status?.restored || status.restored.id === known) return;
+      known = status.restored.id;
+      showDone(status.restored);
+      onRestored?.();
+    });
+  },
+};
+
+// For a new box's first screen, and for the phone that scans its code.
+export const restorePage = {
+  id: "restore",
+  tall: true,
+  mount(element) {
+    let stop = null;
+    let begun = false;
+    const leave = () => openPage("main"); // which a box that is not set up turns into its set-up
+    const unsubscribe = subscribe(async ({ status }) => {
+      if (!status || begun) return;
+      begun = true;
+      const pin = await askPinIfSet();
+      if (pin === null) return leave();
+      stop = runSteps(element, [backupStep], { pin, onEnd: leave, onBackOut: leave });
+    });
+    return () => {
+      unsubscribe();
+      stop?.();
+    };
   },
 };

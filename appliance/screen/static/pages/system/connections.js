@@ -4,7 +4,7 @@ import { Refusal, askSystem } from "../../core/system.js";
 import { text } from "../../core/text.js";
 import { askChoice } from "../../widgets/dialog.js";
 import { addressCodes, showQr } from "../../widgets/qr.js";
-import { action, field, onOrOff, post } from "./parts.js";
+import { action, field, onOrOff, post, showHotspot } from "./parts.js";
 
 const [EVERY_NETWORK, THIS_BOX] = ["0.0.0.0", "127.0.0.1"];
 const WAYS = { nmea: ["tcp", "udp", "serial"], nmea2000: ["can"], signalk: ["tcp", "udp"] };
@@ -52,18 +52,17 @@ export const connectionsStep = {
       const advice = text(values.network.allow_phones ? "system.address.advice" : "system.why.phones_off");
       await showQr(text("system.address"), advice, addressCodes(addresses));
     }
-    async function showHotspot() {
+    async function askHotspot() {
       const { hotspot } = await post(view, "/hotspot");
       if (!hotspot) throw new Refusal(text("system.why.no_hotspot"));
-      const facts = ["name", "password"].map((part) => [text(`system.hotspot.${part}`), hotspot[part]]);
-      await showQr(text("system.hotspot"), text(hotspot.active ? "system.hotspot.advice" : "system.hotspot.down"), [{ qr: hotspot.qr, facts }]);
+      await showHotspot(hotspot);
     }
     function show() {
       const controls = [
         field("phones", onOrOff(values.network.allow_phones), changing(askPhones)),
         ...Object.keys(WAYS).map((name) => field(name, describe(values[name]), changing(() => askFeed(name, values[name])))),
         field("address", addresses.length ? new URL(addresses[0].url).hostname : text("system.no_network"), action(view, showAddress)),
-        field("hotspot", text("system.show"), action(view, showHotspot)),
+        field("hotspot", text("system.show"), action(view, askHotspot)),
       ];
       view.show({ controls, layout: "two-columns" });
       if (hasProblem) view.complain(text("system.feed_problem"));

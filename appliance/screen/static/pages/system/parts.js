@@ -4,6 +4,7 @@ import { askSystem, trying } from "../../core/system.js";
 import { text } from "../../core/text.js";
 import { button, cancelButton, openDialog } from "../../widgets/dialog.js";
 import { createPager } from "../../widgets/pager.js";
+import { showQr } from "../../widgets/qr.js";
 
 export const field = (key, shown, onTap) =>
   button(html("span", {}, html("span", { class: "label" }, text(`system.${key}`)), html("strong", {}, shown)), onTap, {
@@ -33,4 +34,9 @@ export async function askFromList(title, choices, perRow = 1) {
   });
   pager.destroy();
   return chosen;
+}
+
+export function showHotspot(hotspot, until) {
+  const facts = ["name", "password"].map((part) => [text(`system.hotspot.${part}`), hotspot[part]]);
+  return showQr(text("system.hotspot"), text(hotspot.active ? "system.hotspot.advice" : "system.hotspot.down"), [{ qr: hotspot.qr, facts }], until);
 }
