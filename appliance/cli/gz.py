@@ -46,8 +46,8 @@ def command(request: Request, displacement_t: float, kg_m: float) -> None:
     notes = request.notes() + _curve_notes(curve, request.downflooding_deg)
     if estimate and curve.gm_m < estimate.least_gm_m and all(verdict.passed for verdict in verdicts):
         notes.append(
-            f"GM is under the {estimate.least_gm_m:.2f} m that the box asks of her. An estimate gives her "
-            "no credit for needing less GM as she sinks."
+            f"GM is under the {estimate.least_gm_m:.2f} m that the box asks of her. An estimate allows for "
+            "doubt about her shape, and gives her no credit for needing less GM as she sinks."
         )
     heading = f"{displacement_t:g} t, KG {kg_m:.3f} m, {request.terms}"
     if request.plot:

@@ -54,7 +54,7 @@ def _check_pin(pin: Any) -> Any:
 
 
 Pin = Annotated[int | Literal["none"], BeforeValidator(_check_pin)]
-HullForm = Literal["round", "chine", "flat"]
+HullForm = Literal["round", "chine", "vee", "flat"]
 
 
 class Section(BaseModel):

@@ -21,7 +21,7 @@ AREAS = (  # from, to, least m·rad
     (30, 40, 0.030),
 )
 LEAST_GZ_M, LEAST_GZ_FROM_DEG = 0.20, 30
-LEAST_PEAK_DEG = 25
+PEAK_ANGLE, LEAST_PEAK_DEG = "angle of largest GZ", 25
 BEAM_ENDS_DEG = 90  # a righting lever past this heel does not count
 ROUNDING = 1e-9  # so that 2.0 - 1.85 counts as 0.15
 
@@ -82,7 +82,7 @@ def _peak_angle(curve: RightingCurve, cut_deg: float) -> Verdict:
     value: float | None = None
     if curve.end_deg >= min(LEAST_PEAK_DEG, cut_deg):
         value = curve.largest_between(0, _last_deg(curve, cut_deg)).heel_deg
-    return Verdict("angle of largest GZ", "Angle of the largest GZ", value, LEAST_PEAK_DEG, "°")
+    return Verdict(PEAK_ANGLE, "Angle of the largest GZ", value, LEAST_PEAK_DEG, "°")
 
 
 def _last_deg(curve: RightingCurve, cut_deg: float) -> float:

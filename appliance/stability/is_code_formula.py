@@ -22,7 +22,7 @@ def standard_sheer_m(length_m: float) -> float:
 def is_code_formula(vessel: Vessel, freeboard_m: float) -> Formula:
     """No credit is taken for a superstructure. An unknown sheer is not reported as out of range."""
     length_m, beam_m, sheer_m = vessel.length_m, vessel.beam_m, vessel.sheer_m
-    side, breadth = freeboard_m / beam_m, beam_m / (vessel.draft_m + freeboard_m)
+    side, breadth = freeboard_m / beam_m, beam_m / (vessel.hull_draft_m + freeboard_m)
     least_gm_m = 0.53 + 2 * beam_m * (0.075 - 0.37 * side + 0.82 * side**2 - 0.014 * breadth)
     outside = [
         f"{name} is {ratio:.3f}, not {least:.2f} to {most:.2f}"

@@ -14,6 +14,14 @@ from appliance.stability.hull.typical import typical_displacement_t, typical_lim
 
 HEEL_DEG = np.arange(0, 91, 5.0)
 LOADS = {"light": 1, "laden": 0.65, "overloaded": 0.22}  # the share of her freeboard that is left
+GIVEN = {"no form": ("sheer_m", "hull_form"), "her form": ("sheer_m",)}  # and what is left out
+# Ranges of her beam over her body's draft, of her chine's height over that draft, and of her sides' flare.
+FORMS = {
+    "round": ((2.2, 4.2), None, (0, 0.1)),
+    "chine": ((2.6, 4.8), (0.3, 0.7), (0.02, 0.2)),
+    "vee": ((3.2, 6), (0.7, 1.05), (0.02, 0.2)),
+    "flat": ((3.2, 7), (0.02, 0.2), (0.05, 0.25)),
+}
 
 
 @dataclass
@@ -62,69 +70,74 @@ class Planks:
 
 
 def made_up_hull(rng, form):
-    """Her dimensions as an owner would measure them, and her hull's geometry."""
+    """Her dimensions as an owner would measure them, and her hull's geometry. Every other one has a skeg."""
+    beams_deep, chines, flares = FORMS[form]
     length_m = rng.uniform(6, 24)
-    beam_m = length_m / (2.3 + length_m / 22) * rng.uniform(0.88, 1.12)
-    draft_m = beam_m / rng.uniform(*((2.2, 3.8) if form == "round" else (2.8, 4.8)))
+    beam_m = length_m / np.clip((2.3 + length_m / 20) * rng.uniform(0.75, 1.3), 2, 4.5)
+    body_m = beam_m / rng.uniform(*beams_deep)
+    skeg_m = body_m * rng.uniform(0.15, 0.6) * rng.integers(2)
     freeboard_m, sheer_m = beam_m * rng.uniform(0.1, 0.2), length_m * rng.uniform(0.015, 0.06)
-    depth_m = draft_m + freeboard_m
+    depth_m = body_m + freeboard_m
 
     along = np.linspace(-1, 1, 49)[1::2, None]
     fore, aft = np.maximum(along, 0), np.maximum(-along, 0)
-    plan = 1 - fore ** rng.uniform(2, 4) - rng.uniform(0.1, 0.8) * aft ** rng.uniform(2, 4)
-    keel_m = draft_m * (rng.uniform(0, 0.5) * fore**4 + rng.uniform(0, 0.8) * aft**2)
+    transom = rng.uniform(0.2 if form == "round" else 0.55, 0.95)
+    plan = 1 - fore ** rng.uniform(2, 4) - (1 - transom) * aft ** rng.uniform(2, 4)
+    bottom_m = body_m * (rng.uniform(0, 0.5) * fore**4 + rng.uniform(0, 0.8) * aft**2)
     deck_m = depth_m + sheer_m * (fore**2 + rng.uniform(0.2, 0.6) * aft**2)
     planks = 120
-    thickness_m = (deck_m - keel_m) / planks * np.ones(planks)
-    height_m = keel_m + thickness_m * (np.arange(planks) + 0.5)
-    up = np.minimum((height_m - keel_m) / (draft_m - keel_m), 1)
+    thickness_m = (deck_m + skeg_m) / planks * np.ones(planks)
+    height_m = thickness_m * (np.arange(planks) + 0.5) - skeg_m
+    up = np.maximum(height_m - bottom_m, 0) / (body_m - bottom_m)  # 1 at the water
     if form == "round":
         power = 1 + rng.uniform(0.6, 2.5) * (1 - 0.5 * fore**2)
-        section = (1 - (1 - up) ** power) ** (1 / power)
+        section, side_from_m = (1 - (1 - np.minimum(up, 1)) ** power) ** (1 / power), 0
     else:
-        chine = rng.uniform(0.35, 0.9) if form == "chine" else rng.uniform(0.02, 0.15)
-        section = np.minimum(up / (chine + (1 - chine) * 0.7 * fore**2), 1)
-    flare = rng.uniform(*{"round": (0, 0.08), "chine": (0, 0.15), "flat": (0.05, 0.25)}[form])
-    side = 1 - flare * np.maximum(1 - height_m / depth_m, 0)
+        chine = rng.uniform(*chines)
+        chine += max(1 - chine, 0.2) * rng.uniform(0, 0.9) * fore**2
+        section, side_from_m = np.minimum(up / chine, 1), bottom_m + chine * (body_m - bottom_m)
+    side = 1 - rng.uniform(*flares) * np.clip(
+        (depth_m - height_m) / np.maximum(depth_m - side_from_m, 1e-3), 0, 1
+    )
+    skeg_half_m = 0.02 * beam_m * (skeg_m > 0) * (height_m > -skeg_m * (1 - fore**2)) * (up < 1)
+    half_m = np.maximum(beam_m / 2 * plan * section * side, skeg_half_m)
     vessel = Vessel(
         name=form,
         length_m=length_m,
         beam_m=beam_m,
-        draft_m=draft_m,
+        draft_m=body_m + skeg_m,
+        keel_m=skeg_m,
         freeboard_m=freeboard_m,
         sheer_m=sheer_m,
         hull_form=form,
     )
-    half_m = beam_m / 2 * plan * section * side
-    return vessel, Planks(length_m, along * length_m / 2, height_m, thickness_m, half_m)
+    return vessel, Planks(length_m, along * length_m / 2, height_m + skeg_m, thickness_m, half_m)
 
 
 def errors(form, count, seed):
-    """Estimate less truth: least GM in m by hull, load and (four measures, all), and displacement's share."""
+    """Estimate less truth: least GM in m by hull, load and GIVEN, and displacement's share."""
     rng, gm_m, displacement = np.random.default_rng(seed), [], []
     for _ in range(count):
         told, planks = made_up_hull(rng, form)
-        taped = told.model_copy(update={"sheer_m": None, "hull_form": None})
+        vessels = [told.model_copy(update=dict.fromkeys(untold)) for untold in GIVEN.values()]
         gm_m.append([])
         for share in LOADS.values():
             freeboard_m = share * told.freeboard_m
             kn_m, km_m = planks.levers(told.draft_m + told.freeboard_m - freeboard_m)
             true_m = limiting_kg(HEEL_DEG, kn_m, km_m, "fishing").least_gm_m
-            gm_m[-1].append(
-                [typical_limit(vessel, freeboard_m).least_gm_m - true_m for vessel in (taped, told)]
-            )
+            gm_m[-1].append([typical_limit(vessel, freeboard_m).least_gm_m - true_m for vessel in vessels])
         true_t = 1.025 * planks.buoyancy(0, told.draft_m, 0)[0]
-        displacement.append(typical_displacement_t(taped)[0] / true_t - 1)
+        displacement.append(typical_displacement_t(vessels[1])[0] / true_t - 1)
     return np.array(gm_m), np.array(displacement)
 
 
 if __name__ == "__main__":
-    for form in ("round", "chine", "flat"):
-        gm_m, displacement = errors(form, count=60, seed=2)
+    for form in FORMS:
+        gm_m, displacement = errors(form, count=100, seed=2)
         print(f"{form}: displacement {displacement.mean():+.0%}, scatter {displacement.std():.0%}")
-        for given, cm in zip(("four measures", "sheer and form too"), 100 * gm_m.T, strict=True):
+        for given, cm in zip(GIVEN, 100 * gm_m.T, strict=True):
             for load, some in [*zip(LOADS, cm, strict=True), ("all", cm)]:
                 spread = np.percentile(some, [0, 5, 50, 95, 100]).round()
-                low, high = (some < -3).mean(), (some > 12).mean()
+                low, high = (some < -5).mean(), (some > 20).mean()
                 print(f"  {given}, {load}: least, 5%, median, 95%, most {spread} cm;", end=" ")
-                print(f"{low:.0%} under -3, {high:.0%} over +12")
+                print(f"{low:.0%} under -5, {high:.0%} over +20")

@@ -16,7 +16,7 @@ from appliance.stability.booklet.box import box_kn_m
 from appliance.stability.criteria import limiting_kg
 from appliance.stability.hull.immersion import Sections, cross_curves, level
 from appliance.stability.hull.typical import typical_displacement_t, typical_limit, typical_tables
-from tests.support.hull_family import HEEL_DEG, errors, made_up_hull
+from tests.support.hull_family import FORMS, HEEL_DEG, errors, made_up_hull
 
 NETTER = {"length": 12, "beam": 4.4, "draft": 1.5, "freeboard": 0.62}
 BOX = Sections(1, np.tile([0, 2.2, 2.2], (12, 1)), np.tile([0, 0, 2.6], (12, 1)))
@@ -78,6 +78,48 @@ def test_the_limit_leans_high_on_made_up_round_hulls():
     assert abs(displacement).max() < 0.3
 
 
+def test_with_her_form_given_the_limit_is_the_safe_end_of_the_family():
+    gm_m = np.concatenate(
+        [errors(form, count=6, seed=seed)[0][..., 1] for seed, form in enumerate(FORMS, 20)]
+    )
+    assert (gm_m < -0.05).mean() <= 0.05
+    assert (gm_m < 0.2).mean() > 0.5
+
+
+def test_a_chine_hull_that_others_drew_is_not_put_too_low(shared):
+    for load in ("light", "laden", "overloaded"):
+        hull = np.load(shared / f"trials/gale/chine11-{load}.npz")
+        heel_deg = np.degrees(hull["heel"]) if hull["heel"].max() < 4 else hull["heel"]
+        wanted = (heel_deg >= 0) & (heel_deg <= 90)
+        heel_deg, sine, draft_m = heel_deg[wanted], np.sin(np.radians(heel_deg[wanted])), hull["size"][2]
+        kn_m = hull["lever"][wanted] + draft_m * sine
+        exact_m = limiting_kg(heel_deg, kn_m, kn_m[1] / sine[1], "fishing").least_gm_m
+        limit = typical_limit(boat(*hull["size"], float(hull["freeboard"]), hull_form="chine"))
+        assert 0 < limit.least_gm_m - exact_m < 0.3
+        assert limit.likely_gm_m == approx(exact_m, abs=0.1)
+
+
+def test_a_keel_is_no_part_of_her_body():
+    bare, keeled = boat(draft=0.9, keel_m=0), boat(draft=1.5, keel_m=0.6)
+    assert typical_limit(keeled, 0.3).least_gm_m == approx(typical_limit(bare, 0.3).least_gm_m, abs=0.002)
+    assert typical_limit(keeled).least_gm_m > typical_limit(boat()).least_gm_m + 0.3
+    tonnes, _ = typical_displacement_t(keeled)
+    assert tonnes == approx(typical_displacement_t(bare)[0])
+    tables = typical_tables(keeled)
+    row, bare_row = tables.hydrostatics.at(tonnes), typical_tables(bare).hydrostatics.at(tonnes)
+    assert (row.draft_m, row.km_m) == approx((1.5, bare_row.km_m + 0.6), abs=0.002)
+    by_tables = limiting_kg(tables.heel_deg, tables.kn_m(tonnes), row.km_m, "fishing")
+    assert by_tables.least_gm_m == approx(typical_limit(keeled).least_gm_m, abs=0.01)
+
+
+def test_the_command_takes_a_keel_and_says_when_more_gm_is_no_cure():
+    answer = json.loads(run("--json", "--hull-form=round", keel=0.6).output)
+    assert answer["least_gm_m"] > answer["likely_gm_m"] > 0.8
+    assert "More GM is hardly the cure" in answer["notes"][0] and "--keel" not in str(answer)
+    assert "give --keel" in run().output and "hardly the cure" not in run().output
+    assert "--keel 1.4 leaves too little of --draft 1.5" in run(keel=1.4).output
+
+
 @pytest.mark.parametrize("more", [{}, {"hull_form": "chine"}, {"hull_form": "flat"}, {"decked": False}])
 def test_the_limit_rises_smoothly_and_is_the_same_however_deep_she_was_measured(more):
     freeboards_m = np.linspace(0.62, 0, 21)
@@ -111,7 +153,7 @@ def test_the_tables_give_the_same_limit_and_displacement():
     beam=st.floats(0.1, 15),
     shape=st.tuples(st.floats(1.01, 19), st.floats(0.11, 1.49), st.floats(0.0001, 0.99)),
     sheer=st.floats(0, 0.6),
-    form=st.sampled_from(["round", "chine", "flat"]),
+    form=st.sampled_from(list(FORMS)),
     decked=st.booleans(),
 )
 def test_any_boat_that_a_vessel_file_allows_gets_a_limit_and_tables(beam, shape, sheer, form, decked):

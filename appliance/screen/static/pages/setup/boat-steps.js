@@ -14,7 +14,7 @@ const SIZES = ["vessel.length_m", "vessel.beam_m", "vessel.draft_m"];
 const MEASURES = [...SIZES, FREEBOARD];
 const DETAILS = ["vessel.sheer_m", "vessel.downflooding_deg", "vessel.roll_coefficient"];
 const FORM = "vessel.hull_form";
-const FORMS = ["round", "chine", "flat"]; // the first is the default
+const FORMS = ["round", "chine", "vee", "flat"]; // the first is the default
 const DECKED = "vessel.decked";
 // The keypad has no minus: [the positive direction, the negative one].
 const DIRECTIONS = {

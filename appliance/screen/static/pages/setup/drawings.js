@@ -53,7 +53,7 @@ export const DRAWINGS = {
   "sensor.above_waterline_m": () => drawing(...section(), box(108, 32), arrow(108, WATERLINE, 108, 38, false)),
 };
 
-const BOTTOMS = { round: "q0 76 -70 84q-70 -8 -70 -84", chine: "l-8 50l-62 34l-62 -34l-8 -50", flat: "l-10 78h-120l-10 -78" };
+const BOTTOMS = { round: "q0 76 -70 84q-70 -8 -70 -84", chine: "l-8 60l-62 24l-62 -24l-8 -60", vee: "l-6 34l-64 50l-64 -50l-6 -34", flat: "l-10 78h-120l-10 -78" };
 export const formDrawing = (form) => drawing(path("outline", `M30 8h140${BOTTOMS[form]}z`));
 
 // Heeled to starboard: her weight pulls down at G, and the water pushes up through M, which rights her.
