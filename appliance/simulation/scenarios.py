@@ -43,7 +43,6 @@ class Scenario:
     engine: Engine | None = field(default_factory=Engine)
     mounting: Mounting = field(default_factory=Mounting)
     box_hull: BoxHull | None = None
-    gives_freeboard: bool = False  # her owner has entered it, so she has an estimated limit and takes a load
     outages_s: tuple[tuple[float, float], ...] = ()  # the sensor is unplugged from, until
     steps_a_stretch: int = 256  # integration steps computed at once; few, if a schedule changes while running
     speed: float = 1.0  # times real time, at which it is best watched
@@ -53,6 +52,7 @@ class Scenario:
     paravane_damping: Schedule = ZERO  # damping ratio added by towed roll stabilisers
     ashore_heel_deg: float | None = None  # she stands at this heel, and nothing moves her
     light_boat: Boat | None = None  # as she was measured and tested, if she has been laden since
+    gives_freeboard: bool = False  # her owner has entered it, so she has an estimated limit and takes a load
 
     def __post_init__(self) -> None:
         if self.tank and self.pendulum:
