@@ -23,7 +23,7 @@ def verdict(account: Account) -> Level:
 def headline(account: Account, text: Text) -> str:
     level, missing = verdict(account), account.missing
     if missing and level is Level.UNKNOWN:
-        return text(f"report.missing.{missing.kind}.title")
+        return text(f"report.missing.{missing.kinds[0]}.title")
     return text(f"report.verdict.{level}")
 
 

@@ -145,7 +145,7 @@ def particulars(event: Event, units: Units) -> Iterator[str]:
 
 
 def missing_sentences(missing: Missing, text: Text) -> Iterator[str]:
-    yield text(f"report.missing.{missing.kind}", time=clock(missing.seconds))
+    yield from (text(f"report.missing.{kind}", time=clock(missing.seconds)) for kind in missing.kinds)
     if stood := text.get(f"report.missing.{missing.worst}.stood", ""):
         yield stood
 

@@ -37,9 +37,9 @@ Limits = dict[str, Any]  # by the names of the settings, with `gm_source` and he
 
 @dataclass(frozen=True)
 class Missing:
-    """What a trip's record lacks: a known time, an unknown one, or perhaps its end, on a read-only card."""
+    """What a trip's record lacks: a known time, an unknown one, and perhaps its end, on a read-only card."""
 
-    kind: Literal["time", "unknown", "read_only"]
+    kinds: tuple[Literal["time", "unknown", "read_only"], ...]  # in order of time
     seconds: int = 0
     worst: Level = Level.OK  # that is known to have stood meanwhile
 
@@ -175,9 +175,9 @@ class LogbookReader:
             return trend | {"alerts": sorted(alerts[-MOST_POINTS:], key=lambda alert: alert["t_s"])}
 
     def _with_unwritten_end(self, newest: Trip) -> Trip:
-        found = [Missing("unknown", worst=level) for level in schema.unwritten_marks(self._path).values()]
+        found = [Missing(("unknown",), worst=level) for level in schema.unwritten_marks(self._path).values()]
         if os.statvfs(self._path).f_flag & os.ST_RDONLY:
-            found.append(Missing("read_only"))
+            found.append(Missing(("read_only",)))
         return _lacking(newest, found)
 
     @contextmanager
@@ -241,9 +241,9 @@ def _trip(row: sqlite3.Row, end_s: int, events: list[Event]) -> Trip:
         occurrences.follow(event.t_s, event.kind, event.details)
         if event.kind == "records_lost":
             seconds, worst = event.details.get("seconds"), Level(event.details.get("worst", Level.OK))
-            missing.append(Missing("unknown" if seconds is None else "time", seconds or 0, worst))
+            missing.append(Missing(("unknown" if seconds is None else "time",), seconds or 0, worst))
     if not any(event.kind == "trip_started" for event in events):  # its first events have made room
-        missing.append(Missing("unknown"))
+        missing.append(Missing(("unknown",)))
     trip = Trip(
         id=row["id"],
         started=iso_time(row["unix_s"]),
@@ -265,8 +265,8 @@ def _lacking(trip: Trip, more: list[Missing]) -> Trip:
     found = [*filter(None, [trip.missing]), *more]
     if not found:
         return trip
-    kind = min((each.kind for each in found), key=("unknown", "time", "read_only").index)
-    missing = Missing(kind, sum(each.seconds for each in found), _worst(each.worst for each in found))
+    kinds = tuple(dict.fromkeys(kind for each in found for kind in each.kinds))
+    missing = Missing(kinds, sum(each.seconds for each in found), _worst(each.worst for each in found))
     return replace(
         trip, missing=missing, worst_level=_worst([trip.worst_level, missing.worst, Level.UNKNOWN])
     )

@@ -63,7 +63,8 @@ class Recorder:
         self._unsent_s = self._since_checkpoint_s = 0
         self._is_behind = self._steps_were_lost = self._is_urgent = False
 
-        self.note("restarted")  # the writer makes the very first a trip's start
+        self._event("restarted")  # the writer makes the very first a trip's start
+        self._send()
 
     @property
     def problem(self) -> str | None:

@@ -96,6 +96,8 @@ def test_memory_is_bounded_the_alarm_is_kept_and_the_gap_is_told(card, monkeypat
     assert told(card, 2)[0] == "Part of this trip was not recorded"
     assert second.worst_level == Level.UNKNOWN
     assert None in box.log.trend("hour")["gm_m"]
+    subprocess.run(["mount", "-o", "remount,ro,bind", card], check=True)
+    assert box.log.trips()[0].missing.kinds == ("time", "read_only")
 
 
 @pytest.mark.parametrize("restarts_while_full", [0, 2])
