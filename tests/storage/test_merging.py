@@ -290,6 +290,7 @@ def test_a_failed_merge_says_so_and_is_tried_again(old, new, monkeypatch):
         patch.setattr(os, "link", Mock(side_effect=OSError(errno.ENOSPC, "No space left")))
         assert "No space left" in merge(new, packed(old.folder))
     assert story(new.folder) == ours
+    assert not list(new.folder.rglob("merged.sqlite"))
     assert merge(new) == [3]
 
 

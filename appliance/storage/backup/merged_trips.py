@@ -137,10 +137,10 @@ class MergedTrips:
                 moved,
             )
             for table in TABLES:
+                last = f"SELECT max(run_s) FROM main.{table}"
                 run(
                     f"INSERT INTO main.{table} SELECT run_s + :shift_s, {READING} FROM ours.{table} "
-                    "WHERE run_s > "
-                    f"max(:start_s, coalesce((SELECT max(run_s) FROM main.{table}) - :shift_s, 0))",
+                    f"WHERE run_s > max(:start_s, coalesce(({last}) - :shift_s, 0))",
                     moved,
                 )
             run(

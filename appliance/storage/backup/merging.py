@@ -12,7 +12,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +27,8 @@ from appliance.storage.logbook.database import Database, is_damage, set_aside
 
 log = logging.getLogger(__name__)
 
-SPENT = "merged-logbook"
+MERGED = "merged.sqlite"  # in the restored logbook's folder, until it is whole
+SPENT = "merged-logbook"  # that folder, while it is deleted
 RETRY_S = 1.0
 
 WhileClosed = Callable[[Callable[[], Any]], Future[Any]]
@@ -58,6 +59,8 @@ class LogbookMerger:
                         f"The logbook in {source} is not merged yet: {error}. Restart to try again."
                     )
                     log.error(self.problem)
+                    with suppress(OSError):  # it may be what has filled the card
+                        (source / MERGED).unlink()
 
     def _merge_even_if_damaged(self, source: Path) -> None:
         try:
@@ -70,7 +73,7 @@ class LogbookMerger:
             self._merge(source)
 
     def _merge(self, source: Path) -> None:
-        theirs, merged = source / self._path.name, source / "merged.sqlite"
+        theirs, merged = source / self._path.name, source / MERGED
         with closing(Database(theirs, budget_bytes=sys.maxsize)) as database:
             database.thin_all()  # as when any trip ends
             database.commit(0)

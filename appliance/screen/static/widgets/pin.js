@@ -9,6 +9,7 @@ const REFUSALS = {
   locked_out: "pin.locked",
   pin_needed: "pin.phone.advice",
   no_pin_set: "pin.none.advice",
+  pin_damaged: "setup.why.pin_damaged",
 };
 
 const askHidden = (key, check) =>

@@ -80,7 +80,7 @@ export const backupStep = {
       view.show({
         title: text("system.restored"),
         advice: text(logbook ? "system.restored.logbook" : "system.restored.advice"),
-        controls: [html("ul", { class: "panel instructions system-restored" }, ...lines)],
+        controls: [html("ul", { class: "panel instructions" }, ...lines)],
         back: showMenu,
         aside: pin === "none" && ["setup.pin.set", async () => (await setPin()) && showDone({ ...outcome, pin: "set" })],
         forward: ["setup.next", () => (mounting === "none" || currentStatus()?.setup.sides_unchecked ? openPage("setup") : view.next())],
