@@ -12,9 +12,9 @@ from appliance.common.language import languages, load_catalogue
 from appliance.common.messages import LIFETIME_S, refusal
 from appliance.screen import kiosk_routes, logbook_routes, page_routes
 from appliance.screen.events import add_events
-from appliance.screen.guard import guarded
 from appliance.screen.loop_client import LoopClient, LoopSilentError
 from appliance.screen.phones import LIVE_PATH, restrict_phones
+from appliance.screen.request_checks import with_checks
 from appliance.screen.system import routes as system_routes
 from appliance.screen.system.files import FileTransfers
 
@@ -43,7 +43,7 @@ def create_app(loop: LoopClient, data_dir: Path | None = None) -> Flask:
         app.register_blueprint(system_routes.blueprint(loop, files))
     add_events(app, loop)
     # Outermost, since Socket.IO's requests never reach Flask.
-    app.wsgi_app = guarded(app.wsgi_app)  # type: ignore[method-assign, assignment]
+    app.wsgi_app = with_checks(app.wsgi_app)  # type: ignore[method-assign, assignment]
     return app
 
 

@@ -11,8 +11,8 @@ from appliance.common.errors import InputError
 from appliance.common.files import read_limited, write_atomically
 from appliance.common.messages import Message, encode
 from appliance.screen.client_address import is_phone
-from appliance.screen.guard import PAGE_POLICY
 from appliance.screen.page_routes import json_body
+from appliance.screen.request_checks import PAGE_POLICY
 
 LIGHT_FILE = "screen.json"
 PALETTES = ("day", "dusk", "night")

@@ -7,8 +7,8 @@ from flask import Blueprint, Response, abort, jsonify, request, send_file
 from appliance.common.language import Text
 from appliance.common.messages import Message, finite
 from appliance.screen.client_address import is_phone
-from appliance.screen.guard import REPORT_HEADERS
 from appliance.screen.loop_client import LoopClient
+from appliance.screen.request_checks import REPORT_HEADERS
 from appliance.screen.system.files import ExportRequest, FileTransfers
 from appliance.storage.logbook.event_words import Units, missing_sentences, particulars
 from appliance.storage.logbook.reader import Event, LogbookReader, Trip

@@ -92,7 +92,7 @@ class Watchers:
     def _poll(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         if is_phone(environ["REMOTE_ADDR"]):  # a session outlives its connections, so their limit is no bound
             raise BadRequest("From the network, use Socket.IO's websocket transport.")
-        body = environ["wsgi.input"].getvalue()  # the guard has read it
+        body = environ["wsgi.input"].getvalue()  # `with_checks` has read it
         if body and (len(body) > MOST_MESSAGE_BYTES or not POSTED_PACKETS.fullmatch(body)):
             raise BadRequest(f"The body must be Engine.IO packets, of {MOST_MESSAGE_BYTES} bytes at most.")
         return self._app(environ, start_response)

@@ -14,10 +14,10 @@ from appliance.common.errors import InputError
 from appliance.common.messages import Message, RefusedError, refusal
 from appliance.screen.client_address import is_phone
 from appliance.screen.connection_limits import CONNECTION
-from appliance.screen.guard import REPORT_HEADERS
 from appliance.screen.loop_client import SLOW_COMMAND_S, LoopClient
 from appliance.screen.page_routes import json_body
 from appliance.screen.phones import end_turn
+from appliance.screen.request_checks import REPORT_HEADERS
 from appliance.screen.system import client
 from appliance.screen.system.files import ARCHIVE_S, ExportRequest, FileTransfers
 

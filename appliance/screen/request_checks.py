@@ -41,7 +41,7 @@ HEADERS = {
 }
 
 
-def guarded(app: WSGIApplication) -> WSGIApplication:
+def with_checks(app: WSGIApplication) -> WSGIApplication:
     def serve(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         host = environ.get("HTTP_HOST", "").lower()
         is_ours = _is_our_name(host)
