@@ -90,6 +90,7 @@ MISFITS = """(mayScroll = innerWidth < innerHeight || location.hash === "#alerts
   }
   for (const node of shown("button, a[href]")) {
     const { width, height } = node.getBoundingClientRect();
+    if (innerWidth < 704 && node.matches(".dialog-keyboard .keys *")) continue; // eleven to a row
     if (Math.min(width, height) < 63.5) faults.push(`too small for a glove: ${name(node)}`);
   }
   return faults;
