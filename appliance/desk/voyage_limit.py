@@ -37,12 +37,16 @@ def limit_for_voyage(
     sunk_m = None if freeboard_m is None else (vessel.freeboard_m or 0) - freeboard_m
     is_guessed = vessel.freeboard_m != settings.vessel.freeboard_m
     entered_t = None if sunk_m is None else _displacement_t(book, vessel.draft_m + sunk_m, is_guessed)
+    if sunk_m is not None and entered_t is None:  # she is not at her usual draft, nor at one that it has
+        book = replace(book, usual_t=None)
     limit = limit_for(book, settings.model_copy(update={"vessel": vessel}), entered_t)
     if book.is_estimate:
         at_m = vessel.freeboard_m if freeboard_m is None else freeboard_m
         source = f"an estimate for a typical hull with {at_m:.2f} m of freeboard"
+    elif entered_t:
+        source = f"from her tables at {entered_t:.1f} t"
     else:
-        source = f"from her tables at {entered_t:.1f} t" if entered_t else "the strictest in her tables"
+        source = "from her tables at her usual draft" if book.usual_t else "the strictest in her tables"
     if sunk_m is not None and _is_beyond(book, vessel.draft_m + sunk_m) and (estimate := open_book(vessel)):
         limit = replace(limit, estimate_m=estimate.limit_m(at_draft_t(estimate, vessel.draft_m + sunk_m)))
         if limit.source == "estimate":

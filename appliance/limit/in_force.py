@@ -20,11 +20,12 @@ class GmLimit:
     booklet_m: float | None = None
     estimate_m: float | None = None  # for a typical hull of her size
     usual_m: float = 0.0  # the limit with no load entered
-    displacement_t: float | None = None  # as entered. With none, a booklet gives its strictest row.
+    displacement_t: float | None = None  # as entered. With none, she is taken to be at her usual draft.
     sinkage_m: float = 0.0  # under her usual draft
     is_deep: bool = False  # she has too little freeboard left for an estimate to call her "ok"
     is_known: bool = True  # False while her tables or her load have yet to be read
     added_t: float | None = None  # the part of `displacement_t` that is beyond her usual draft
+    if_laden_m: float = 0.0  # with no load entered: the most that her booklet asks of her with any
 
     @property
     def gm_m(self) -> float:
@@ -46,7 +47,7 @@ class GmLimit:
         return self.typed_m if self.is_estimated else self.gm_m
 
     def to_json(self) -> dict[str, Any]:
-        names = ("gm_m", "source", "typed_m", "usual_m", "displacement_t", "sinkage_m")
+        names = ("gm_m", "source", "typed_m", "usual_m", "displacement_t", "sinkage_m", "if_laden_m")
         return {name: getattr(self, name) for name in names} | {"deep": self.is_deep, "known": self.is_known}
 
 

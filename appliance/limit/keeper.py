@@ -31,6 +31,10 @@ class LimitKeeper:
     def book(self) -> LimitTable | None:
         return self.loader.opened.book
 
+    def as_entered(self, book: LimitTable) -> LimitTable:
+        """The table whose rows go with the way that her load is known."""
+        return book if self.load.is_exact else book.by_tape()
+
     def follow(self, settings: Settings, knows_load: bool) -> None:
         """Each turn. If it raises, the next turn tries again."""
         self.loader.follow(settings.vessel)
@@ -41,10 +45,13 @@ class LimitKeeper:
         if book and not book.is_estimate and load.displacement_t and not book.covers(load.displacement_t):
             self._lapse_displacement()
         entered_t = self.load.displacement_t
-        if book and book.is_estimate:
+        by_sinkage = book and book.usual_t and (book.is_estimate or not entered_t)
+        if book and by_sinkage:
             entered_t = load.sinkage_m and at_draft_t(book, settings.vessel.draft_m + load.sinkage_m)
-        is_known = knows_load and opened.vessel == settings.vessel
-        self.limit = replace(limit_for(book, settings, entered_t), is_known=is_known)
+        limit = limit_for(book, settings, entered_t, self.load.is_exact)
+        if book and by_sinkage and limit.booklet_m:  # an earlier trip's load may have been landed
+            limit = replace(limit, booklet_m=max(limit.booklet_m, book.by_tape().limit_m(None)))
+        self.limit = replace(limit, is_known=knows_load and opened.vessel == settings.vessel)
         self._made_from = made_from
 
     def adopt(self, load: EnteredLoad, trip_goes_on: bool) -> None:
@@ -54,14 +61,15 @@ class LimitKeeper:
             if not trip_goes_on:
                 self._lapse_displacement()
 
-    def enter(self, book: LimitTable, displacement_t: float | None) -> None:
-        """Her sinkage is kept with a booklet too, in case the estimate has to stand in for it."""
+    def enter(self, book: LimitTable, displacement_t: float | None, is_exact: bool = False) -> None:
+        """Her sinkage is kept with a booklet too, as it outlasts the trip."""
         sunk_m = round(sinkage_m(book, self.settings.vessel, displacement_t), 6) or None
         if sunk_m:
             self.cleared_t = None
         elif self.limit.sinkage_m:
             self.cleared_t = self.limit.added_t
-        self.load = EnteredLoad(None if book.is_estimate else displacement_t, sunk_m, sunk_m is not None)
+        kept_t = None if book.is_estimate else displacement_t
+        self.load = EnteredLoad(kept_t, sunk_m, sunk_m is not None, is_exact and kept_t is not None)
         self._fresh_for_s, self._is_entered = AT_THE_QUAY_S, True
 
     def count_second(self, is_under_way: bool) -> None:
@@ -71,10 +79,10 @@ class LimitKeeper:
                 self.load = replace(self.load, is_fresh=False)
 
     def begin_trip(self, crew_say_harbour: bool) -> None:
-        """The last trip's load lapses. A booklet falls back to its strictest limit, which is always safe.
+        """The last trip's entry lapses, and she falls back to her usual draft.
 
-        An estimate falls back to its lightest load, so its entry lapses only if the crew have said that
-        she was in harbour: calm water may be an anchorage.
+        That may be lenient, so a load beyond it lapses only if the crew have said that she was in harbour:
+        calm water may be an anchorage.
         """
         self._fresh_for_s, self.cleared_t = min(self._fresh_for_s, LEAVING_S), None
         if not (self._is_entered and self._fresh_for_s):
@@ -85,5 +93,6 @@ class LimitKeeper:
 
     def _lapse_displacement(self) -> None:
         if was_t := self.load.displacement_t:
-            self.load = replace(self.load, displacement_t=None)
-            self._note("displacement_lapsed", displacement_t=was_t)
+            self.load = replace(self.load, displacement_t=None, is_exact=False)
+            if not (self.load.sinkage_m and self.book and self.book.usual_t):  # else her load still counts
+                self._note("displacement_lapsed", displacement_t=was_t)

@@ -25,6 +25,7 @@ class EnteredLoad:
     # Added draft, which survives a change of her dimensions. An estimate goes by this.
     sinkage_m: Annotated[float, Field(gt=0)] | None = None
     is_fresh: bool = False  # entered at the quay, for the trip that follows
+    is_exact: bool = False  # `displacement_t` is a row of her booklet, not worked out from her taped draft
 
 
 def at_draft_t(book: LimitTable, draft_m: float) -> float | None:
@@ -45,18 +46,22 @@ def added_t(book: LimitTable, vessel: Vessel, displacement_t: float | None) -> f
     return max(displacement_t - usual_t, 0.0) if displacement_t and usual_t else None
 
 
-def limit_for(book: LimitTable | None, settings: Settings, entered_t: float | None = None) -> GmLimit:
+def limit_for(
+    book: LimitTable | None, settings: Settings, entered_t: float | None = None, is_exact: bool = False
+) -> GmLimit:
     typed_m, vessel = settings.limits.gm_warning_m, settings.vessel
     if book is None:
         return GmLimit(typed_m)
-    sunk_m, limit_m = sinkage_m(book, vessel, entered_t), book.limit_m(entered_t)
+    taped = book.by_tape()
+    sunk_m, limit_m = sinkage_m(book, vessel, entered_t), (book if is_exact else taped).limit_m(entered_t)
     return GmLimit(
         typed_m,
         booklet_m=None if book.is_estimate else limit_m,
         estimate_m=limit_m if book.is_estimate else None,
-        usual_m=max(typed_m, book.limit_m(None)),
+        usual_m=max(typed_m, taped.limit_m(None)),
         displacement_t=entered_t,
         added_t=added_t(book, vessel, entered_t),
         sinkage_m=sunk_m,
         is_deep=book.is_estimate and sunk_m > (1 - FREEBOARD_KEPT) * (vessel.believed.freeboard_m or 0),
+        if_laden_m=0.0 if entered_t or book.is_estimate else taped.if_laden_m,
     )

@@ -14,7 +14,18 @@ from appliance.settings import Limits, Settings
 
 Source = Literal["typed", "booklet", "estimate", "default"]
 Verdict = Literal["untested", "clear", "near", "under"]
-Help = Literal["roll_test", "lower_weight", "more_freeboard", "incline", "enter_load", "measure_freeboard"]
+Help = Literal[
+    "roll_test",
+    "lower_weight",
+    "more_freeboard",
+    "incline",
+    "enter_load",
+    "measure_freeboard",
+    "peak_angle",
+    "shelter",
+]
+
+FAR_UNDER = 0.8  # of her limit; our own choice, beyond the 12% by which a roll test alone reads low
 
 
 @dataclass(frozen=True)
@@ -27,6 +38,8 @@ class Standing:
     verdict: Verdict
     level: Level  # that the box would show at her tested GM
     helps: tuple[Help, ...]  # the most useful first
+    is_by_peak: bool = False  # her limit is set by the angle of her largest lever
+    is_far_under: bool = False  # as tested, and whatever her load
 
     @property
     def is_under(self) -> bool:
@@ -41,6 +54,11 @@ class Standing:
             "under": self.is_under,
             "helps": list(self.helps),
         }
+
+
+def is_far_under(gm_m: float | None, limit: GmLimit) -> bool:
+    """Of a GM that she normally has. A load that has raised her limit is another matter."""
+    return gm_m is not None and gm_m < FAR_UNDER * min(limit.gm_m, limit.usual_m or limit.gm_m)
 
 
 def standing(
@@ -67,16 +85,24 @@ def standing(
         verdict = "under"
     elif caution_excess_m(gm_m, limit.firm_m, is_rough) >= 0 or level.rank >= Level.CAUTION.rank:
         verdict = "near"
+    is_by_peak = bool(book and limit_m > set_m and book.by_tape().is_by_peak(limit.displacement_t))
+    if is_far := is_far_under(gm_m.value if gm_m else None, limit):
+        helps.append("shelter")
+    if is_by_peak:
+        helps += ["peak_angle", "more_freeboard"] if verdict in ("near", "under") else ["peak_angle"]
     if gm_m and verdict != "clear":
         if is_rough and gm_m.high > limit_m:
             helps.append("incline")
         is_strictest = source == "booklet" and limit.displacement_t is None
-        if book and is_strictest and limit_m > max(set_m, book.least_gms_m.min()):
+        if book and is_strictest and not book.usual_t and limit_m > max(set_m, book.least_gms_m.min()):
             helps.append("enter_load")
-        helps.append("lower_weight")
-        if source == "estimate" and limit_m > set_m:
-            helps.append("more_freeboard")
+        if not is_by_peak:
+            helps.append("lower_weight")
+            if source == "estimate" and limit_m > set_m:
+                helps.append("more_freeboard")
     if book is None:
         helps.append("measure_freeboard")
     applies = book is None or book.criteria_apply
-    return Standing(limit_m, source, gm_m, is_rough, applies, verdict, level, tuple(helps))
+    return Standing(
+        limit_m, source, gm_m, is_rough, applies, verdict, level, tuple(helps), is_by_peak, is_far
+    )

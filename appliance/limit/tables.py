@@ -2,7 +2,10 @@
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import accumulate
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +14,7 @@ from appliance.common.arrays import Array
 from appliance.common.errors import InputError
 from appliance.settings import HIGHEST_GM_LIMIT_M, Vessel
 from appliance.stability.booklet import Booklet, box_booklet
-from appliance.stability.criteria import Limit, Rules, limiting_kg
+from appliance.stability.criteria import PEAK_ANGLE, Limit, Rules, limiting_kg
 from appliance.stability.hull.typical import typical_limit, typical_tables
 from appliance.stability.loading import load_condition, work_out
 
@@ -19,6 +22,7 @@ LOADING_FILE = "loading.toml"
 DRAFTS = 13  # from her usual draft until her deck is at the waterline
 RULES: Rules = "fishing"
 STEPS = 40  # besides the table's own rows, since the limit is not straight between them
+TAPE_M = 0.05  # our own choice: how far out a taped draft may be
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,10 @@ class LimitTable:
     least_gms_m: Array
     is_estimate: bool = False  # for a typical hull; it begins at her usual draft
     criteria_apply: bool = True  # False if she floods too soon for any GM to meet them
+    usual_t: float | None = None  # at her usual draft; None if a booklet's drafts do not tell
+    keel_m: float = 0.0  # by which a booklet's drafts may be less than her taped ones
+    by_peak: Array | None = None  # 1 in each row whose limit is set by the angle of her largest lever
+    likely_gms_m: Array | None = None  # of an estimate: the typical hull's, where the limit is the safe end
 
     @staticmethod
     def of(tables: FolderTables, downflooding_deg: float | None) -> "LimitTable":
@@ -58,7 +66,35 @@ class LimitTable:
         kms_m = np.array([row.km_m for row in rows])
         # Where no KG passes, nothing above the keel is permitted.
         least_gms_m = kms_m - np.array([limit.max_kg_m or 0 for limit in limits])
-        return LimitTable(tables, downflooding_deg, displacements_t, drafts_m, kms_m, least_gms_m)
+        by_peak = np.array([limit.governed_by == PEAK_ANGLE for limit in limits], float)
+        return LimitTable(
+            tables, downflooding_deg, displacements_t, drafts_m, kms_m, least_gms_m, by_peak=by_peak
+        )
+
+    def placing(self, vessel: Vessel) -> "LimitTable":
+        """With her usual draft marked. Drafts that do not reach hers are from a baseline that is unknown."""
+        drafts_m = self.drafts_m
+        if (
+            drafts_m is None
+            or vessel.draft_m < drafts_m[0] - TAPE_M
+            or vessel.hull_draft_m > drafts_m[-1] + TAPE_M
+        ):
+            return self
+        usual_t = float(np.interp(vessel.draft_m, drafts_m, self.displacements_t))
+        return replace(self, usual_t=usual_t, keel_m=vessel.keel_m or 0.0)
+
+    def by_tape(self) -> "LimitTable":
+        """For a draft taped to the bottom of her keel. A booklet's may be from there, or from its top.
+
+        So each row takes the strictest limit of those up to a keel's depth lighter.
+        """
+        if not self.keel_m or (drafts_m := self.drafts_m) is None:
+            return self
+        tried_m = drafts_m[:, None] - np.linspace(0, self.keel_m, STEPS)
+        needed_m = np.interp(tried_m, drafts_m, self.least_gms_m)
+        worst_m = tried_m[np.arange(len(drafts_m)), needed_m.argmax(axis=1)]
+        by_peak = None if self.by_peak is None else np.interp(worst_m, drafts_m, self.by_peak)
+        return replace(self, least_gms_m=needed_m.max(axis=1), by_peak=by_peak, keel_m=0.0)
 
     @property
     def strictest_t(self) -> float:
@@ -67,8 +103,18 @@ class LimitTable:
 
     @property
     def assumed_t(self) -> float:
-        """Used when no load is entered. An estimate's strictest row has no freeboard, so use its first."""
-        return float(self.displacements_t[0]) if self.is_estimate else self.strictest_t
+        """Used when no load is entered."""
+        return self.usual_t or self.strictest_t
+
+    @property
+    def if_laden_m(self) -> float:
+        """The most that any load could ask for."""
+        return float(self.least_gms_m[self.displacements_t >= self.assumed_t].max(initial=0))
+
+    def is_by_peak(self, displacement_t: float | None) -> bool:
+        """More GM then hardly helps her to meet the criteria, and more freeboard does."""
+        at_t = displacement_t or self.assumed_t
+        return self.by_peak is not None and bool(np.interp(at_t, self.displacements_t, self.by_peak) >= 0.5)
 
     def covers(self, displacement_t: float) -> bool:
         return bool(self.displacements_t[0] <= displacement_t <= self.displacements_t[-1])
@@ -128,7 +174,7 @@ def _find(data_dir: Path, stem: str) -> Path | None:
 def open_book(vessel: Vessel, tables: FolderTables | None = None) -> LimitTable | None:
     """A booklet takes precedence over an estimate. None with neither that nor a freeboard."""
     if tables:
-        return LimitTable.of(tables, vessel.downflooding_deg)
+        return LimitTable.of(tables, vessel.downflooding_deg).placing(vessel)
     return None if vessel.freeboard_m is None else _estimated_book(vessel.believed)
 
 
@@ -148,14 +194,18 @@ def _estimated_book(vessel: Vessel) -> LimitTable:
     displacements_t = np.interp(drafts_m, rows_m, rows_t)
     depth_m = vessel.draft_m + (vessel.freeboard_m or 0)
     limits = [typical_limit(vessel, depth_m - each_m) for each_m in drafts_m.tolist()]
+    # An estimate is too rough to credit her with needing less GM for being deeper.
+    worst = list(accumulate(limits, partial(max, key=attrgetter("least_gm_m"))))
     return LimitTable(
         FolderTables(booklet, (float(displacements_t[0]), float(displacements_t[-1]))),
         vessel.downflooding_deg,
         displacements_t,
         drafts_m,
         np.array([booklet.hydrostatics.at(each).km_m for each in displacements_t]),
-        # An estimate is too rough to credit her with needing less GM for being deeper.
-        np.maximum.accumulate([limit.least_gm_m for limit in limits]),
+        np.array([limit.least_gm_m for limit in worst]),
         is_estimate=True,
         criteria_apply=limits[0].criteria_apply,
+        usual_t=float(displacements_t[0]),
+        by_peak=np.array([limit.governed_by == PEAK_ANGLE for limit in worst], float),
+        likely_gms_m=np.maximum.accumulate([limit.likely_gm_m for limit in limits]),
     )

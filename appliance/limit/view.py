@@ -147,13 +147,19 @@ def view(
     gm_m: Band | None,
     tested_m: Band | None = None,
     barred: Collection[str] = (),
+    limit_m: float = 0.0,
 ) -> Message:
-    """With no `gm_m`, what she can take is from `tested_m`. She can take nothing in a `barred` place."""
+    """With no `gm_m`, what she can take is from `tested_m`. She can take nothing in a `barred` place.
+
+    `limit_m` is the limit in force, if that may be higher than this table's.
+    """
     laden_m = _as_laden(book, settings, entered_t, tested_m) if tested_m and not gm_m else None
     tables, displacement_t, typed_m = book.tables, entered_t or book.assumed_t, settings.limits.gm_warning_m
     km_m, least_gm_m, drafts_m = book.km_m(displacement_t), book.least_gm_m(displacement_t), book.drafts_m
+    likely_m, limit_m = book.likely_gms_m, max(limit_m, least_gm_m, typed_m)
     return {
         "entered": entered_t is not None,
+        "usual": book.usual_t is not None,
         "displacement_t": displacement_t,
         "range_t": tables.range_t,
         "draft_m": None if drafts_m is None else np.interp(displacement_t, book.displacements_t, drafts_m),
@@ -163,6 +169,10 @@ def view(
         "load": _load(book, settings.vessel.believed, entered_t),
         "rough": tables.booklet.rough,
         "least_gm_m": least_gm_m,
+        "likely_gm_m": None
+        if likely_m is None
+        else np.interp(displacement_t, book.displacements_t, likely_m),
+        "by_peak": least_gm_m > typed_m and book.is_by_peak(displacement_t),
         "max_kg_m": km_m - max(least_gm_m, typed_m),
         "diagram": {
             "displacement_t": book.displacements_t.tolist(),
@@ -170,7 +180,7 @@ def view(
         },
         "calculated_gm_m": tables.calculated_gm_m,
         "loading_problem": tables.loading_problem,
-        "measured": gm_m and _measured(book, displacement_t, gm_m),
+        "measured": gm_m and _measured(book, displacement_t, gm_m, limit_m),
         "as_tested_gm_m": laden_m and laden_m.value,
         "what_if": _what_if(book, settings, entered_t, gm_m or laden_m, barred),
     }
@@ -191,13 +201,15 @@ def _load(book: LimitTable, vessel: Vessel, entered_t: float | None) -> Message 
     }
 
 
-def _measured(book: LimitTable, displacement_t: float, gm_m: Band) -> Message:
+def _measured(book: LimitTable, displacement_t: float, gm_m: Band, limit_m: float) -> Message:
     booklet, km_m, calculated_m = book.tables.booklet, book.km_m(displacement_t), book.tables.calculated_gm_m
     curve, lowest = (
         RightingCurve(booklet.heel_deg, booklet.kn_m(displacement_t), km_m, km_m - each_m)
         for each_m in (gm_m.value, gm_m.low)
     )
-    verdicts = zip(*(judge(each, RULES, book.downflooding_deg) for each in (curve, lowest)), strict=True)
+    verdicts, at_lowest = (judge(each, RULES, book.downflooding_deg) for each in (curve, lowest))
+    # An estimate's curve is the typical hull's, and its limit the safe end's. A typed limit has no curve.
+    is_overruled = gm_m.value < limit_m and all(each.passed for each in verdicts)
     heels_deg = np.linspace(0, booklet.heel_deg[-1], CURVE_POINTS).tolist()
     return {
         "kg_m": km_m - gm_m.value,
@@ -206,9 +218,17 @@ def _measured(book: LimitTable, displacement_t: float, gm_m: Band) -> Message:
         "gz_m": [float(curve.gz_m(each)) for each in heels_deg],
         "gz_low_m": [float(lowest.gz_m(each)) for each in heels_deg],
         "criteria": [
-            {"id": likely.id, "verdict": "fail" if not likely.passed else "pass" if worst.passed else "doubt"}
-            for likely, worst in verdicts
+            {
+                "id": likely.id,
+                "verdict": "fail"
+                if not likely.passed
+                else "pass"
+                if worst.passed and not is_overruled
+                else "doubt",
+            }
+            for likely, worst in zip(verdicts, at_lowest, strict=True)
         ],
+        "overruled": is_overruled,
         "uncounted": bool(
             calculated_m and gm_m.high < calculated_m and gm_m.value < WELL_UNDER * calculated_m
         ),

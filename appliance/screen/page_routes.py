@@ -22,10 +22,10 @@ def blueprint(loop: LoopClient) -> Blueprint:
     @routes.post(
         "/<any(harbour, moor, displacement, load, settings, task, pin, 'check-pin', 'test-outputs'):name>"
     )
-    @routes.post("/<any(setup, figures):name>")
+    @routes.post("/<any(setup, figures, 'far-under'):name>")
     def act(name: str) -> Response:
         arguments = json_body()
-        if name in ("harbour", "moor", "displacement", "load", "test-outputs"):
+        if name in ("harbour", "moor", "displacement", "load", "test-outputs", "far-under"):
             arguments.pop("pin", None)  # only a phone needs it for these, and it has been checked
         if name == "check-pin":
             arguments["from_phone"] = is_phone(request.remote_addr)

@@ -23,6 +23,7 @@ from appliance.monitor.alerts import ABOUT_THE_BOX
 from appliance.monitor.trips import UNDER_WAY_MIN
 from appliance.sensor.samples import Samples
 from appliance.service.commands.calibration import TaskRunner
+from appliance.service.commands.far_under import FarUnder
 from appliance.service.commands.harbour import Harbour
 from appliance.service.commands.pin import PinLock
 from appliance.service.commands.settings import SettingsCommands
@@ -83,6 +84,7 @@ class Coordinator:
         self._harbour = Harbour(self.monitor.reading, self.note)
         self._watch_sync = WatchSync(self.monitor, self._keeper, self._harbour, watch_file, recorder)
         self._stability = stability = StabilityCommands(self._keeper, worker, self.note)
+        self._far_under = FarUnder(self.monitor, self.note)
         self._departures = self.monitor.departures
         self._was_in_harbour = False  # as the crew have said
         self._own_status: Message = {}  # what changes only with her settings, tables or load
@@ -100,6 +102,7 @@ class Coordinator:
             "moor": self._moor,
             "harbour": self._harbour.command,
             "show_spectra": partial(show_spectra, self.monitor),
+            "far_under": self._far_under.read,
             "displacement": stability.enter,
             "load": stability.load,
             "show_stability": partial(stability.show, self.monitor),
@@ -166,6 +169,7 @@ class Coordinator:
             "restored": self._folder.last_restore,
             "harbour": vars(self._harbour.state) | {"marks": list(map(vars, self._harbour.state.marks))},
             "task": self._tasks.status,
+            "far_under": self._far_under.status(),
             "berth": monitor.berth,
             "may_be_at_sea": not monitor.watch.trips.lies_calm,
             "hidden_by_departure": list(monitor.hidden_by_departure()),

@@ -36,6 +36,7 @@ const check = require("./appliance/screen/static/widgets/standing.js").headlineF
 TITLES = {
     "Within limits": (0, False),
     "May be near her GM limit": (1, False),
+    "Too little GM if laden": (1, False),
     "Deep in the water": (2, False),
     "May be under her limit": (3, True),
     "Under her GM limit": (4, True),

@@ -36,7 +36,7 @@ def test_an_overload_crosses_the_booklets_limit_and_sounds_the_horn(page, pins):
             page.goto(client.url)
             expect(page.locator("#gm-limit")).to_have_text(f"Limit {limit_m:.2f}")
             page.tap("#open-stability")
-            expect(page.locator("#stability-basis")).to_contain_text("No displacement entered")
+            expect(page.locator("#stability-basis")).to_contain_text("No load is entered")
             readings = [events["reading"].get(timeout=30)]
             while readings[-1]["level"] not in ("warning", "alarm"):
                 readings.append(events["reading"].get(timeout=30))

@@ -32,8 +32,8 @@ from tests.support.pins import pins, pulses  # noqa: F401
 from tests.support.service import wait_for, write_roll
 
 EXAMPLE = Path(__file__).parents[2] / "config/example-boat"
-# The example boat's least GM, deep laden and at her draft of 1.5 m.
-STRICTEST_M, AT_51_T_M = pytest.approx(0.63, abs=0.01), pytest.approx(0.43, abs=0.01)
+# The example boat's least GM, at her usual draft of 1.5 m and light, at 1.1 m.
+USUAL_M, LIGHT_M = pytest.approx(0.43, abs=0.01), pytest.approx(0.476, abs=0.01)
 
 
 @pytest.fixture
@@ -55,19 +55,19 @@ def limit_m(bench):
 def test_an_entry_sets_the_limit_survives_a_restart_and_lapses_with_the_trip(switch_on, booked):
     bench = switch_on(booked)
     bench.skip(3)
-    assert limit_m(bench) == STRICTEST_M
-    bench.ask("displacement", draft_m=1.5)
-    assert limit_m(bench) == AT_51_T_M
-    assert bench.events("displacement") == [{"displacement_t": pytest.approx(51.01), "draft_m": 1.5}]
+    assert limit_m(bench) == USUAL_M
+    bench.ask("displacement", draft_m=1.1)
+    assert limit_m(bench) == LIGHT_M
+    assert bench.events("displacement") == [{"displacement_t": pytest.approx(33.9), "draft_m": 1.1}]
     bench.skip(6)  # until the next commit
     bench.recorder.flush()
-    assert LogbookReader(booked).trips()[0].limits["gm_warning_m"] == AT_51_T_M
+    assert LogbookReader(booked).trips()[0].limits["gm_warning_m"] == LIGHT_M
 
     bench = switch_on(booked)
     bench.skip(2)
-    assert limit_m(bench) == AT_51_T_M
+    assert limit_m(bench) == LIGHT_M
     bench.ask("depart")
-    assert limit_m(bench) == STRICTEST_M
+    assert limit_m(bench) == USUAL_M
     assert len(bench.events("displacement_lapsed")) == 1
 
 
@@ -75,14 +75,14 @@ def test_an_entry_just_before_sailing_lasts_that_trip_and_no_longer(switch_on, b
     monkeypatch.setattr("appliance.limit.keeper.LEAVING_S", 10)
     bench = switch_on(booked)
     bench.skip(2)
-    bench.ask("displacement", draft_m=1.5)
+    bench.ask("displacement", draft_m=1.1)
     bench.skip(15)
     for _ in range(2):  # as when the box sees her leave, and the skipper then taps Depart
         bench.ask("depart")
     bench.skip(15)
-    assert limit_m(bench) == AT_51_T_M
+    assert limit_m(bench) == LIGHT_M
     bench.ask("depart")
-    assert limit_m(bench) == STRICTEST_M
+    assert limit_m(bench) == USUAL_M
 
 
 def test_an_entry_at_sea_does_not_reach_the_next_trip(switch_on, booked, monkeypatch):
@@ -90,21 +90,21 @@ def test_an_entry_at_sea_does_not_reach_the_next_trip(switch_on, booked, monkeyp
     store_state(booked, WatchState(rest=Rest(moving_min=3)))
     bench = switch_on(booked)
     bench.skip(2)
-    bench.ask("displacement", draft_m=1.5)
+    bench.ask("displacement", draft_m=1.1)
     bench.skip(15)
     bench.ask("depart")
-    assert limit_m(bench) == STRICTEST_M
+    assert limit_m(bench) == USUAL_M
 
 
 def test_an_entry_lapses_when_she_is_switched_on_in_harbour(switch_on, booked):
     bench = switch_on(booked)
     bench.skip(2)
-    bench.ask("displacement", displacement_t=51)
+    bench.ask("displacement", displacement_t=34)
     bench.close()
     store_state(booked, WatchState(rest=Rest(calm_min=60)))
     bench = switch_on(booked)
     bench.skip(2)
-    assert limit_m(bench) == STRICTEST_M
+    assert limit_m(bench) == USUAL_M
 
 
 def test_the_limit_follows_the_settings_and_an_entry_must_be_in_the_table(switch_on, booked):
@@ -159,11 +159,11 @@ def test_clips_and_analyze_use_the_booklets_limit(switch_on, booked, tmp_path):
     clip = open_clip(next(booked.glob("logbook/clips/*")))
     for samples in clip.blocks():
         clip.feed(samples)
-    assert clip.monitor.gm_limit.gm_m == STRICTEST_M
+    assert clip.monitor.gm_limit.gm_m == USUAL_M
 
     recording = write_roll(tmp_path / "roll.csv", lambda t_s: t_s % 3, 10)
     result = CliRunner().invoke(analyze.command, [str(recording), "--data", str(booked)])
-    assert "The GM limit is 0.63 m" in result.output
+    assert "The GM limit is 0.43 m" in result.output
 
 
 def test_the_what_if_on_a_box_is_the_sum_done_by_hand():

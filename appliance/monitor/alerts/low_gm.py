@@ -40,6 +40,9 @@ class LowGmRule(Rule):
         if limit.gm_m > limit.firm_m:
             for level, line_m in _estimated_lines_m(seen).items():
                 excess_m[level] = max(excess_m[level], line_m - gm_m.value)
+        if limit.if_laden_m > limit.gm_m:
+            for level, line_m in _if_laden_lines_m(seen).items():
+                excess_m[level] = max(excess_m[level], line_m - gm_m.value)
         if seen.found.is_rough and gm_m.high > limit.gm_m and cautious_m > TENDER_M:
             # She is not plainly under. A warning that stands is kept, but none is raised.
             excess_m[Level.WARNING] = min(excess_m[Level.WARNING], -GM_HYSTERESIS * limit.firm_m / 2)
@@ -49,6 +52,18 @@ class LowGmRule(Rule):
         return self._latch.update(
             now_s, excess_m, GM_HYSTERESIS * limit.firm_m if limit.is_known else math.inf
         )
+
+
+def _if_laden_lines_m(seen: Observation) -> dict[Level, float]:
+    """Lost GM may be a load that nobody entered, so her booklet's deeper rows then count too.
+
+    The horn is kept for a loss on this trip: she may have been tested lighter than she ever sails.
+    """
+    most_m, departure_m = seen.gm_limit.if_laden_m, seen.departure.gm_m or 0.0
+    return {
+        Level.CAUTION: min(most_m, (1 - WANDER) * max(seen.tested_gm_m or 0.0, departure_m)),
+        Level.WARNING: min(most_m, (1 - WORSE) * departure_m),
+    }
 
 
 def _estimated_lines_m(seen: Observation) -> dict[Level, float]:

@@ -5,6 +5,7 @@ import { setLanguage } from "./core/text.js";
 import { alertsPage } from "./pages/alerts/alerts.js";
 import { d3dcgPage } from "./pages/d3dcg/d3dcg.js";
 import { departPage } from "./pages/depart/depart.js";
+import { farUnderPage } from "./pages/depart/far-under.js";
 import { diagnosticsPage } from "./pages/diagnostics/diagnostics.js";
 import { graphsPage } from "./pages/graphs/graphs.js";
 import { harbourPage } from "./pages/harbour/harbour.js";
@@ -44,6 +45,7 @@ export const PAGES = [
   spectraPage,
   d3dcgPage,
   alertsPage,
+  farUnderPage,
   setupPage,
   restorePage,
 ];

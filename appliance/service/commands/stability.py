@@ -53,12 +53,13 @@ class StabilityCommands:
         )
         return self._worker.submit(
             view,
-            book=self._require_book(),
+            book=keeper.as_entered(self._require_book()),
             settings=keeper.settings,
             entered_t=keeper.limit.displacement_t,
             gm_m=gm_m,
             tested_m=monitor.boat.tested_gm_m if is_at_rest and keeper.limit.is_known else None,
             barred=barred_places(reading, keeper.limit),
+            limit_m=keeper.limit.gm_m,
         )
 
     @checked
@@ -74,7 +75,7 @@ class StabilityCommands:
             displacement_t = float(np.interp(draft_m, book.drafts_m, book.displacements_t))
         elif displacement_t is not None:
             _check_within("displacement_t", displacement_t, *book.tables.range_t, "t")
-        self._keeper.enter(book, displacement_t)
+        self._keeper.enter(book, displacement_t, is_exact=True)
         self._note("displacement", displacement_t=displacement_t, draft_m=draft_m)
 
     @checked

@@ -80,6 +80,7 @@ interface Status {
     usual_m: number;
     displacement_t: number | null;
     sinkage_m: number;
+    if_laden_m: number;
     deep: boolean;
     known: boolean;
   };
@@ -109,7 +110,10 @@ interface Status {
     gm_high_m: number | null;
     under: boolean;
     helps: string[];
+    is_by_peak: boolean;
+    is_far_under: boolean;
   } | null;
+  far_under: { gm_m: number; limit_m: number; unread: boolean } | null;
   task: {
     kind: string;
     state: "idle" | "running" | "done" | "refused";

@@ -3,6 +3,8 @@ import { whyUnknown } from "../core/live.js";
 import { alertKey, hasText, message, text } from "../core/text.js";
 
 const URGENCY = ["alarm", "warning", "caution"];
+const FAR_UNDER = 0.8; // of her limit, as in limit/standing.py
+const HAS_LOST = 0.95; // of her normal GM; over the line at which that alert comes, as it is slow to clear
 
 // Every alert that stands, folded away or not, the most urgent first. The first is always the reading's first.
 /** @param {Live} live */
@@ -56,6 +58,7 @@ export const needsFreeboard = (status) => Boolean(status?.standing?.helps.includ
 /** @param {Status} status */
 export function okKey(status) {
   if (needsFreeboard(status)) return "state.ok.default";
+  if (status?.limit?.if_laden_m > status?.limit?.gm_m) return "state.ok.unladen";
   return status?.limit?.source === "estimate" ? "state.ok.estimate" : "state.ok";
 }
 
@@ -64,10 +67,12 @@ export function okKey(status) {
  * @param {Alert} alert
  * @param {Live} live
  */
-function lowGmKey(alert, { reading: { gm_m: gmM, gm_high_m: highM }, status }) {
+function lowGmKey(alert, { reading: { gm_m: gmM, gm_high_m: highM, departure_gm_m: departureM }, status }) {
   const { limit, standing } = status ?? {};
   if (!limit?.known) return alertKey(alert);
   const isLaden = limit.sinkage_m > 0;
+  // She is over the limit shown, but has lost GM, and a load that nobody entered would ask for more.
+  if (alert.priority !== "alarm" && gmM >= limit.gm_m && gmM < limit.if_laden_m && gmM < HAS_LOST * Math.max(standing?.gm_m ?? 0, departureM ?? 0)) return `alert.low_gm.if_laden${alert.priority === "warning" ? "_low" : ""}`;
   if (alert.priority !== "caution") {
     const isTheLoad = alert.priority === "warning" && limit.gm_m > limit.usual_m && gmM >= limit.usual_m;
     return isLaden ? `alert.low_gm.${isTheLoad ? "laden" : "low_laden"}` : alertKey(alert);
@@ -75,6 +80,7 @@ function lowGmKey(alert, { reading: { gm_m: gmM, gm_high_m: highM }, status }) {
   if (gmM == null) return limit.deep ? "alert.low_gm.deep_unknown" : alertKey(alert);
   const isUnder = gmM < limit.gm_m;
   if (limit.deep) return isUnder ? "alert.low_gm.deep_under" : "alert.low_gm.deep";
+  if (isUnder && status.far_under && gmM < FAR_UNDER * limit.gm_m) return "alert.low_gm.far_under";
   // A roll test alone reads low. While she is as she was tested, an inclining test may clear her.
   const mayClear = !isLaden && standing?.is_rough && gmM >= (standing.gm_low_m ?? Infinity) && highM > limit.gm_m;
   return `alert.low_gm.${isUnder ? "under" : "near"}${mayClear ? "_rough" : ""}`;
@@ -84,7 +90,12 @@ function lowGmKey(alert, { reading: { gm_m: gmM, gm_high_m: highM }, status }) {
  * @param {Alert} alert
  * @param {Live} live
  */
-export const alertKeyFor = (alert, live) => (alert.id === "low_gm" ? lowGmKey(alert, live) : alertKey(alert));
+export function alertKeyFor(alert, live) {
+  if (alert.id !== "low_gm") return alertKey(alert);
+  // Where the angle of her largest lever sets her limit, the cure is less load, not lower weight.
+  const key = lowGmKey(alert, live);
+  return live.status?.standing?.is_by_peak && hasText(`${key}_peak.title`) ? `${key}_peak` : key;
+}
 
 // The level that the headline names, and the key of its title and advice.
 /** @param {Live} live */

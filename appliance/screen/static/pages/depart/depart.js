@@ -6,6 +6,7 @@ import { lengthWithUnit } from "../../core/units.js";
 import { openPage } from "../../shell/navigation.js";
 import { button, mainButton } from "../../widgets/dialog.js";
 import { factList } from "../../widgets/parts.js";
+import { isFarUnder } from "./far-under.js";
 import { describeHidden, hiddenIds } from "./hidden.js";
 
 // So that a double tap, or one aimed just before the question changed, cannot hide an alert.
@@ -25,6 +26,7 @@ export const departPage = {
     const keep = button("", () => depart(false), { id: "depart-keep" });
     const hide = button(text("depart.hide"), () => depart(true), { id: "depart-hide" });
     let [shownIds, shownRows, outcome, hideTimer] = [null, null, null, null];
+    let farUnder = false;
 
     function showWords() {
       const done = outcome?.startsWith("depart.done");
@@ -42,6 +44,7 @@ export const departPage = {
       keep.disabled = hide.disabled = true;
       const done = await command("depart", hiding ? { hide: true } : {});
       keep.disabled = hide.disabled = false;
+      if (done && farUnder && !kept) return openPage("under");
       outcome = done ? (kept ? "depart.done.kept" : "depart.done.advice") : "action.failed";
       showWords();
     }
@@ -55,6 +58,7 @@ export const departPage = {
     const unsubscribe = subscribe((live) => {
       setText(facts.cells.before, lengthWithUnit(live.reading.departure_gm_m));
       setText(facts.cells.now, lengthWithUnit(live.reading.gm_m));
+      farUnder = isFarUnder(live);
       const rows = describeHidden(live);
       if (JSON.stringify(rows) !== shownRows) hidden.replaceChildren(...rows.map(hiddenRow));
       shownRows = JSON.stringify(rows);

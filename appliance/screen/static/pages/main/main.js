@@ -6,6 +6,7 @@ import { createBerthNotice } from "../../widgets/berth.js";
 import { button } from "../../widgets/dialog.js";
 import { createGm } from "../../widgets/gm.js";
 import { linkPanel } from "../../widgets/parts.js";
+import { createFarUnderNotice } from "../depart/far-under.js";
 import { wayBackButton } from "../setup/way-back.js";
 import { createBoat } from "./boat.js";
 import { createCause } from "./cause.js";
@@ -30,10 +31,11 @@ export const mainPage = {
     boat.element.append(wayBackButton());
     const cause = createCause(element, berth.element);
     const test = createTestNotice(berth.element);
-    element.append(test.element, ...cause.elements);
+    const farUnder = createFarUnderNotice();
+    element.append(farUnder.element, test.element, ...cause.elements);
     const unsubscribe = subscribe((live) => {
       gm.update(live, live.reading.departure_gm_m);
-      for (const part of [trend, boat, berth, cause, test, d3dcg, roll, heave, load]) part.update(live);
+      for (const part of [trend, boat, berth, cause, test, farUnder, d3dcg, roll, heave, load]) part.update(live);
     });
     return () => {
       unsubscribe();

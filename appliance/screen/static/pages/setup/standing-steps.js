@@ -38,6 +38,7 @@ function verdictOf(live) {
   const outcome = RISING.includes(level) && `setup.standing.${isWorse ? "now" : "will"}.${level}`;
   if (isWorse && (verdict === "clear" || verdict === "near")) return { level, title: "setup.standing.worse", advice: [outcome] };
   if (verdict === "clear" && standing.source === "default") return { level: "unknown", title: "setup.standing.default.title", advice: ["setup.standing.default.advice"] };
+  if (standing.is_far_under) return { level, title: "setup.standing.far_under.title", advice: ["setup.standing.under.advice", level === "caution" ? "under.silent" : outcome] };
   const isLaden = verdict !== "untested" && limit.sinkage_m > 0;
   return { level, title: `setup.standing.${verdict}.title`, advice: [`setup.standing.${verdict}.${isLaden ? "laden" : "advice"}`, outcome] };
 }

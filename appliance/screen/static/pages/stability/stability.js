@@ -11,21 +11,28 @@ import { limitView } from "./limit.js";
 import { whatIfView } from "./what-if.js";
 
 const PAUSE_MS = 1000;
+const SHOWN_M = 0.01; // a smaller difference may round away
 const VIEWS = { limit: limitView, curve: curveView, what_if: whatIfView };
 
 function describeBasis(book, /** @type {Status} */ status) {
   const values = { weight: describe("displacement_t", book.displacement_t), limit: lengthWithUnit(status?.limits.gm_warning_m) };
   if (status?.limit?.source === "typed") return text("stability.typed", { ...values, least: lengthWithUnit(book.least_gm_m) });
-  if (book.estimate) return text(book.entered ? "stability.estimate_loaded" : "stability.estimate", values);
-  const basis = text(book.entered ? "stability.entered" : "stability.strictest", values);
+  if (book.estimate) {
+    const likely = lengthWithUnit(book.likely_gm_m);
+    const isInDoubt = book.least_gm_m - book.likely_gm_m >= SHOWN_M;
+    return text(`stability.estimate${isInDoubt ? "_doubt" : ""}${book.entered ? "_loaded" : ""}`, { ...values, likely });
+  }
+  const basis = text(book.entered ? "stability.entered" : book.usual ? "stability.usual" : "stability.strictest", values);
   return book.rough ? `${basis} ${text("stability.rough")}` : basis;
 }
 
-function describeFinding({ measured, calculated_gm_m: calculatedM, loading_problem: problem, criteria_apply: applies }, /** @type {Status} */ status) {
+function describeFinding({ measured, calculated_gm_m: calculatedM, loading_problem: problem, criteria_apply: applies, by_peak: isByPeak }, /** @type {Status} */ status, tab) {
   if (status?.booklet?.problem) return text("stability.estimate_instead", { cause: status.booklet.problem });
+  if (tab === "curve" && measured?.overruled) return text("stability.overruled");
   if (applies === false) return text("stability.floods_early");
   if (problem) return text("stability.loading_problem", { cause: problem });
-  return measured?.uncounted ? text("stability.uncounted", { gm: lengthWithUnit(calculatedM) }) : "";
+  if (measured?.uncounted) return text("stability.uncounted", { gm: lengthWithUnit(calculatedM) });
+  return isByPeak && tab !== "what_if" ? text("stability.by_peak") : "";
 }
 
 /** @param {Status} status */
@@ -52,7 +59,7 @@ export const stabilityPage = {
       if (!book) return setText(finding, "");
       const gmBasis = basisOf(book, live);
       const shown = { ...book, gmBasis, measured: gmBasis === "measured" ? book.measured : null };
-      setText(finding, describeFinding(shown, live.status));
+      setText(finding, describeFinding(shown, live.status, chosen));
       if (viewFor !== chosen + lengthUnit()) {
         [view, viewFor] = [VIEWS[chosen](), chosen + lengthUnit()];
         body.dataset.view = chosen;
