@@ -87,7 +87,7 @@ class SystemCommands:
         folder = self._folder
         outcome = restore(folder, draft_id, with_logbook, self._lock.is_set, up) | {"logbook": with_logbook}
         self._note("backup_restored", **outcome)
-        folder.last_restore = outcome | {"id": draft_id}
+        folder.last_restore = outcome = outcome | {"id": draft_id}
         self._invited_until_s = min(self._invited_until_s, self._clock.now_s() + FAREWELL_S)
         self._merger.start()
         return outcome

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from appliance.common.language import load_catalogue
 from appliance.settings.vessel_file import load_settings
 from tests.support.browser import browser, open_page  # noqa: F401
 from tests.support.phone import PHONE, PIN, phone_url
@@ -22,19 +23,22 @@ def test_a_new_box_is_restored_from_a_phone(open_page, tmp_path):
             pytest.skip("this computer is on no network")
         wheelhouse, phone = Skipper(open_page((800, 480))), Skipper(open_page((390, 844)))
         wheelhouse.page.goto(f"{box.url}/?kiosk=1")
-        wheelhouse.tap("Restore a backup")
+        wheelhouse.screen.get_by_text("Español").tap()  # the backup is in English, so the page will change
+        wheelhouse.tap("Restaurar una copia")
         assert not listens(PHONE, port)
-        wheelhouse.tap("Restore from a phone", "Set a PIN", *PIN, "OK", *PIN, "OK")
-        wheelhouse.checks("It works for an hour")
+        words = load_catalogue("es")
+        ok = words["dialog.ok"]
+        wheelhouse.tap(words["system.restore.phone"], words["setup.pin.set"], *PIN, ok, *PIN, ok)
+        wheelhouse.checks("Vale una hora")
         wait_for(lambda: listens(PHONE, port))
 
         phone.page.goto(f"{url}/#restore")
-        phone.tap(*PIN, "OK")
+        phone.tap(*PIN, ok)
         with phone.page.expect_file_chooser() as chooser:
-            phone.tap("Restore from this device")
+            phone.tap(words["system.restore.file"])
         chooser.value.set_files(BACKUP)
-        waits_for(phone, "Restore it only if")
-        phone.tap("The logbook too")
+        waits_for(phone, "Sæunn")
+        phone.tap(words["system.restore.all"])
         for each in (phone, wheelhouse):
             waits_for(each, "The box keeps its own PIN.")
             each.checks("Phones are off.")

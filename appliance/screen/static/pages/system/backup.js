@@ -18,6 +18,10 @@ function askToRestore({ vessel, made_s: madeS, trips }) {
   return askChoice(describeBoat(vessel), text("system.restore.ask", { made, trips }), choices);
 }
 
+// A backup in another language mounts the page afresh, before its outcome has been read.
+let toldId; // of the last restore whose outcome has been
+let sharedBefore = null; // the step's, with the PIN, until then
+
 export const backupStep = {
   id: "backup",
   start(view) {
@@ -77,13 +81,18 @@ export const backupStep = {
       const { wiring, mounting, pin, phones, logbook } = outcome;
       const keys = [`pin.${pin}`, `phones.${phones}`, `mounting.${mounting}`, wiring !== "same" && `wiring.${wiring}`];
       const lines = keys.filter(Boolean).map((key) => html("li", {}, text(`system.restored.${key}`)));
+      sharedBefore = view.shared;
+      const told = (goOn) => () => {
+        [toldId, sharedBefore] = [outcome.id, null];
+        goOn();
+      };
       view.show({
         title: text("system.restored"),
         advice: text(logbook ? "system.restored.logbook" : "system.restored.advice"),
         controls: [html("ul", { class: "panel instructions" }, ...lines)],
-        back: showMenu,
+        back: told(showMenu),
         aside: pin === "none" && ["setup.pin.set", async () => (await setPin()) && showDone({ ...outcome, pin: "set" })],
-        forward: ["setup.next", () => (mounting === "none" || currentStatus()?.setup.sides_unchecked ? openPage("setup") : view.next())],
+        forward: ["setup.next", told(() => (mounting === "none" || currentStatus()?.setup.sides_unchecked ? openPage("setup") : view.next()))],
       });
     }
 
@@ -103,7 +112,8 @@ export const backupStep = {
 
     // The wheelhouse is told of a restore that a phone has made.
     let onRestored;
-    let known = currentStatus().restored?.id;
+    toldId ??= currentStatus().restored?.id ?? "";
+    let known = toldId;
     showMenu();
     view.watch((/** @type {Live} */ { status }) => {
       if (!status?.restored || status.restored.id === known) return;
@@ -125,7 +135,7 @@ export const restorePage = {
     const unsubscribe = subscribe(async ({ status }) => {
       if (!status || begun) return;
       begun = true;
-      const pin = await askPinIfSet();
+      const pin = sharedBefore ? sharedBefore.pin : await askPinIfSet();
       if (pin === null) return leave();
       stop = runSteps(element, [backupStep], { pin, onEnd: leave, onBackOut: leave });
     });
