@@ -33,6 +33,8 @@ def describe_the_boat(skipper):
     skipper.enter("Sheer", ".6")
     skipper.checks("All of this is optional")
     skipper.tap("Next", "Save")
+    skipper.checks("What kind of boat?")
+    skipper.tap("Round bilge", "No keel", "Save")
 
 
 def place_the_box(skipper):

@@ -21,7 +21,9 @@ def set_up(skipper):
     for label, digits in SIZES.items():
         skipper.answer(label, digits)
     skipper.checks("Check each figure")
-    skipper.tap("Save", "To the stern")
+    skipper.tap("Save")
+    skipper.sees("What kind of boat?")
+    skipper.tap("Round bilge", "Save", "To the stern")
     skipper.sees("Level measured")
     skipper.tap("Save")
     skipper.sees("Starboard check")
@@ -69,6 +71,6 @@ def test_green_in_35_taps_and_a_warning_when_she_is_loaded(page, tmp_path):
         page.tap("#open-settings")
         skipper.tap("The boat")
         skipper.enter("Freeboard", ".3")
-        skipper.tap("Save")
+        skipper.tap("Save", "Skip")
         for words in ("She is under her limit", "could capsize her", "stow it low"):
             skipper.sees(words)

@@ -103,7 +103,18 @@ def gm_range(vessel: Vessel) -> Range:
 def doubt_of_sizes(gm_m: float, vessel: Vessel) -> Literal["unlikely", "impossible"] | None:
     """Her roll period is measured, so a GM from it that fishing boats do not have points to her sizes."""
     expected = gm_range(vessel)
-    return None if expected.expects(gm_m) else "unlikely" if expected.allows(gm_m) else "impossible"
+    if expected.expects(gm_m) or (vessel.sizes_confirmed and gm_m > LIKELY_GM_M[1]):
+        return None
+    return "unlikely" if expected.allows(gm_m) else "impossible"
+
+
+def has_doubtful_sizes(settings: Settings, calibration: Calibration) -> bool:
+    """Her saved roll test makes her too stiff to believe. A GM that was known does not rest on her sizes."""
+    if not settings.vessel.has_gm or any(test.gm_known for test in calibration.roll_tests):
+        return False
+    tested = KnownBoat.known_from(settings, calibration).tested_gm_m
+    doubt = tested and doubt_of_sizes(tested.value, settings.vessel)
+    return bool(tested and doubt and (doubt == "impossible" or tested.value > MOST_GM_OF_A_SHIP_M))
 
 
 def ranges_for_tests(settings: Settings, calibration: Calibration) -> dict[str, Range]:

@@ -9,6 +9,7 @@ from appliance.calibration.known_boat import KnownBoat
 from appliance.calibration.refusal import Reason, Refusal
 from appliance.calibration.roll_test import FreeRoll
 from appliance.calibration.stored import Calibration, Inclining, RollTest
+from appliance.common.errors import InputError
 from appliance.common.reading import Band
 from appliance.settings import PLAUSIBLE_COEFFICIENTS, Settings, Vessel
 from appliance.stability.gm import gm_from_period, roll_coefficient_from
@@ -33,6 +34,8 @@ def roll_test_from(
     gm_error_m: float | None = None,
 ) -> RollTest:
     """A known GM gives f. Without one, the best f so far gives GM."""
+    if not settings.vessel.has_gm:
+        raise InputError("GM from rolling does not apply to a catamaran, so she has no roll test.")
     beam_m = settings.vessel.beam_m
     if gm_m is None:
         coefficient = KnownBoat.known_from(settings, calibration).roll_coefficient

@@ -49,6 +49,9 @@ WHY_UNKNOWN = {
     UnknownReason.SENSOR_FAULT: "the recording is mostly gaps",
     UnknownReason.ESTIMATOR_FAULT: "the estimator failed",
     UnknownReason.NO_LIMIT: "her limit had not been read",
+    UnknownReason.NOT_APPLICABLE: "GM from rolling does not apply to a catamaran",
+    UnknownReason.SIZES_IN_DOUBT: "her roll test gives a GM that fishing boats do not have. Check that her "
+    "sizes are in metres, and if they are right, set sizes_confirmed = true",
 }
 SHORTEST_S = 60  # below this, "too short" is the only advice given
 NO_BOAT = "her size is not given; add --length, --beam and --draft, or --data"
@@ -180,6 +183,8 @@ def _print(analysis: Analysis, jsonl: bool, report: Path | None) -> None:
     account.notes = [*account.notes, *recording.notes]
     if too_slow_s := summary.unknown_reasons[UnknownReason.TOO_SLOW]:
         account.notes.append(f"No GM for {clock(too_slow_s)}: {WHY_UNKNOWN[UnknownReason.TOO_SLOW]}.")
+    if summary.unknown_reasons[UnknownReason.SIZES_IN_DOUBT]:
+        account.notes.append(f"Stability is unknown: {WHY_UNKNOWN[UnknownReason.SIZES_IN_DOUBT]}.")
     if analysis.withheld and (report or not summarise):
         account.notes.append(f"No GM: {analysis.withheld}.")
     for note in account.notes:

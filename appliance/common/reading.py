@@ -43,6 +43,8 @@ class UnknownReason(StrEnum):
     ESTIMATOR_FAULT = "estimator_fault"
     UNDER_TEST = "under_test"  # the crew are heeling her on purpose
     NO_LIMIT = "no_limit"  # GM is known, but not yet the limit to judge it by
+    NOT_APPLICABLE = "not_applicable"  # the roll of her kind of boat does not show GM
+    SIZES_IN_DOUBT = "sizes_in_doubt"  # her tested GM suggests feet typed as metres
 
 
 @dataclass(frozen=True)

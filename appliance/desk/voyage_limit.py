@@ -18,7 +18,7 @@ def limit_for_voyage(
 ) -> tuple[GmLimit, list[str]]:
     """`freeboard_m` is hers on that voyage. Without it she is judged as with no load entered."""
     vessel, notes = settings.vessel.believed, []
-    if freeboard_m is not None:
+    if freeboard_m is not None and vessel.has_gm:
         if freeboard_m > vessel.beam_m:
             raise InputError(f"--freeboard {freeboard_m:g} is more than her beam. Give it in metres.")
         if vessel.freeboard_m is None:

@@ -13,7 +13,7 @@ from appliance.limit.tables import LimitTable
 from appliance.settings import Limits, Settings
 
 Source = Literal["typed", "booklet", "estimate", "default"]
-Verdict = Literal["untested", "clear", "near", "under"]
+Verdict = Literal["not_applicable", "untested", "clear", "near", "under"]
 Help = Literal[
     "roll_test",
     "lower_weight",
@@ -77,6 +77,8 @@ def standing(
     limit_m, set_m = limit.gm_m, limit.typed_m
     source: Source = "default" if book is None and set_m == Limits().gm_warning_m else limit.source
     gm_m, is_rough = boat.tested_gm_m, not boat.calibrated
+    if not settings.vessel.has_gm:
+        return Standing(limit_m, source, None, is_rough, True, "not_applicable", Level.UNKNOWN, ())
     helps: list[Help] = []
     verdict: Verdict = "clear"
     if gm_m is None:

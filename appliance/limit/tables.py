@@ -172,7 +172,9 @@ def _find(data_dir: Path, stem: str) -> Path | None:
 
 
 def open_book(vessel: Vessel, tables: FolderTables | None = None) -> LimitTable | None:
-    """A booklet takes precedence over an estimate. None with neither that nor a freeboard."""
+    """A booklet takes precedence over an estimate. None with neither that nor a freeboard, or no GM."""
+    if not vessel.has_gm:
+        return None
     if tables:
         return LimitTable.of(tables, vessel.downflooding_deg).placing(vessel)
     return None if vessel.freeboard_m is None else _estimated_book(vessel.believed)

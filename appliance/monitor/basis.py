@@ -14,12 +14,15 @@ class Basis:
     boat: KnownBoat
     mounting: SensorAxes | None  # None until levelled
     is_set_up: bool
+    has_gm: bool = True
 
     @staticmethod
     def of(settings: Settings, calibration: Calibration, levelled: bool, has_vessel: bool) -> "Basis":
         mounting = (calibration.mounting or SensorAxes()) if levelled else None
-        boat = KnownBoat.known_from(settings, calibration)
-        return Basis(boat, mounting, levelled and has_vessel)
+        has_gm = settings.vessel.has_gm
+        # A catamaran follows the waves. Means over a few of her own quick rolls would not hide them.
+        boat = KnownBoat.known_from(settings, calibration if has_gm else Calibration())
+        return Basis(boat, mounting, levelled and has_vessel, has_gm)
 
     @property
     def fitting(self) -> Fitting:
@@ -36,7 +39,7 @@ class Basis:
         """The baseline as it would have been measured on this basis. GM goes as (f·B)²."""
         if self.mounting != before.mounting:
             departure = Departure(gm_m=departure.gm_m)
-        if self.has_new_roll_test(before):
+        if self.has_new_roll_test(before) or not self.has_gm:
             return replace(departure, gm_m=None)  # a new roll test gives a better one
         now_m, was_m = (boat.roll_coefficient * boat.beam_m for boat in (self.boat, before.boat))
         return replace(departure, gm_m=departure.gm_m and departure.gm_m * (now_m / was_m) ** 2)

@@ -1,10 +1,11 @@
 """Samples in, readings out. It has no I/O and no clock: a replay gives what the box gave."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from appliance.calibration import Calibration
+from appliance.calibration.expected import has_doubtful_sizes
 from appliance.calibration.known_boat import KnownBoat
 from appliance.common.reading import Level, Reading, UnknownReason
 from appliance.common.state import Stateful
@@ -26,7 +27,8 @@ from appliance.sensor.samples import Samples
 from appliance.settings import Settings
 
 CAPSIZED_DEG = 90.0  # motion past this is no roll, and would mislead the estimator for minutes
-JUDGES_OF_GM = {"watch", *(kind.id for kind in ALERTS.values() if kind.about == "stability")}
+ABOUT_GM = [kind.id for kind in ALERTS.values() if kind.about == "stability"]
+JUDGES_OF_GM = {"watch", *ABOUT_GM}
 
 Step = Samples | list[Any]  # a block that was fed, or the name of another method and its arguments
 
@@ -124,6 +126,8 @@ class Monitor(Stateful):
     def adopt(self, state: WatchState) -> None:
         """Take up an earlier Monitor's state, however late. It never improves the level."""
         self._note(["adopt", state.to_json().decode()])
+        if not self._basis.has_gm:
+            state = replace(state, departure=replace(state.departure, gm_m=None))
         self.watch.adopt(state)
         self._post_outlook()
 
@@ -248,17 +252,21 @@ class Monitor(Stateful):
         self.settings, self.calibration = settings, calibration
         self._progress = {"levelled": levelled, "has_vessel": has_vessel}
         self._basis = Basis.of(settings, calibration, levelled, has_vessel)
+        self._doubts_sizes = has_doubtful_sizes(settings, calibration)
 
     def _estimate_afresh(self) -> None:
         boat, guard = self.boat, self.guard
         self._estimator = Estimator(boat, guard.fitting.rate_hz, guard.tracker.last_sample_s)
         self._assessment = self._no_estimate()
-        is_rough = self._basis.is_set_up and not (self._periods_only or boat.calibrated or boat.roll_tested)
+        gives_gm = self._basis.is_set_up and self._basis.has_gm and not self._periods_only
+        is_rough = gives_gm and not (boat.calibrated or boat.roll_tested)
         guard.board.post(Verdict("not_calibrated", Level.CAUTION if is_rough else None))
         self._post_outlook()
 
     def _no_estimate(self) -> Assessment:
         reason = UnknownReason.UNDER_TEST if self.condition.is_under_test else UnknownReason.WARMING_UP
+        if not self._basis.has_gm:
+            reason = UnknownReason.NOT_APPLICABLE
         return Assessment(reason if self._basis.is_set_up else UnknownReason.NOT_SET_UP)
 
     def _read(self, seconds: Iterator[Second]) -> list[Reading]:
@@ -275,6 +283,9 @@ class Monitor(Stateful):
         if not guard.health.has_stopped:
             judged_by = self.settings.limits, self.gm_limit, self.condition.is_under_test
             run("watch", self.watch.judge, second, self._found, *judged_by)
+        if not self._basis.has_gm:  # no measurement would ever clear those from before she was given her kind
+            for alert_id in ABOUT_GM:
+                self.watch.rules.withdraw(alert_id)
         self._doubt = self._find_doubt()
         self._post_outlook()
         return self.reading()
@@ -286,6 +297,8 @@ class Monitor(Stateful):
             return self._no_estimate()
         if self.guard.health.is_in_doubt:
             return Assessment(UnknownReason.SENSOR_FAULT)
+        if not self._basis.has_gm:
+            return self._no_estimate()
         with_d3dcg = self.settings.limits.d3dcg_enabled
         found = self._estimator.assess(now_s, tracker, interval_s, with_d3dcg, limit.sinkage_m)
         if self._periods_only:
@@ -304,6 +317,8 @@ class Monitor(Stateful):
             return UnknownReason.ESTIMATOR_FAULT
         if self.condition.is_under_test:
             return UnknownReason.UNDER_TEST
+        if self._doubts_sizes:
+            return UnknownReason.SIZES_IN_DOUBT
         return None if self.gm_limit.is_known else UnknownReason.NO_LIMIT
 
     def _post_outlook(self) -> None:

@@ -223,6 +223,7 @@ class Coordinator:
         return {
             "vessel": settings
             and settings.vessel.model_dump(include={"name", "length_m", "beam_m", "draft_m"}),
+            "has_gm": known.in_force.vessel.has_gm,
             "limits": limits_in_force(self.monitor.settings, gm_limit),
             "limit": gm_limit.to_json(),
             "display": known.in_force.display.model_dump(),

@@ -93,10 +93,13 @@ def run_without_sensor(
     """
     with ExitStack() as stack:
         stack.callback(source.stream.close)
+        is_thrown_away = data_dir is None
         if data_dir is None:
             data_dir = Path(stack.enter_context(TemporaryDirectory(prefix="keelwatch-trial-")))
             update_calibration(data_dir, lambda _: calibration)
         folder = Folder(data_dir, settings, calibration)
+        if is_thrown_away and settings:  # or every demo would ask for her kind and keel
+            folder.progress.update(passed=("kind",))
         recorder = stack.enter_context(closing(Recorder(data_dir, source_kind=source.kind)))
         pins = stack.enter_context(closing(Pins(MonotonicClock(), gpio_required=source.kind == "sensor")))
         _run_loop(source, folder, recorder, pins.panel(folder.known.in_force.outputs), port, stopping)

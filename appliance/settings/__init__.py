@@ -1,5 +1,6 @@
 """The settings: what the vessel file may say, reading it, and changing it."""
 
+from appliance.settings.kinds import HullForm
 from appliance.settings.model import (
     ASSUMED_BOAT,
     HIGHEST_GM_LIMIT_M,
@@ -7,7 +8,6 @@ from appliance.settings.model import (
     MOST_F,
     PLAUSIBLE_COEFFICIENTS,
     Display,
-    HullForm,
     Limits,
     Loads,
     Nmea,

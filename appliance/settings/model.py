@@ -1,5 +1,7 @@
 """What the vessel file may say."""
 
+import math
+from collections.abc import Callable
 from ipaddress import IPv4Address
 from typing import Annotated, Any, Literal, Self
 
@@ -12,6 +14,8 @@ from pydantic import (
     field_validator,
     model_validator,
 )
+
+from appliance.settings.kinds import KINDS, NO_KIND, STEADYING_SAIL_LIMITS, HullForm, Kind, KindName
 
 # The GPIO numbers on a Raspberry Pi's header; 0 and 1 are kept for a HAT's memory.
 _HEADER_PINS = range(2, 28)
@@ -54,7 +58,6 @@ def _check_pin(pin: Any) -> Any:
 
 
 Pin = Annotated[int | Literal["none"], BeforeValidator(_check_pin)]
-HullForm = Literal["round", "chine", "vee", "flat"]
 
 
 class Section(BaseModel):
@@ -63,7 +66,8 @@ class Section(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _truth_is_not_a_number(cls, value: Any, info: ValidationInfo) -> Any:
-        if isinstance(value, bool) and cls.model_fields[str(info.field_name)].annotation is not bool:
+        annotation = cls.model_fields[str(info.field_name)].annotation
+        if isinstance(value, bool) and annotation not in (bool, bool | None):
             raise ValueError("cannot be true or false")
         return value
 
@@ -80,6 +84,17 @@ class Vessel(Section):
     decked: bool = True
     downflooding_deg: float | None = Field(default=None, ge=10, le=90)
     roll_coefficient: float | None = Field(default=None, ge=LEAST_F, le=MOST_F)  # where a booklet gives it
+    kind: KindName | None = None
+    steadying_sail: bool | None = None
+    sizes_confirmed: bool | None = None  # though her roll test gives a GM that fishing boats do not have
+
+    @property
+    def of_her_kind(self) -> Kind:
+        return KINDS[self.kind] if self.kind else NO_KIND
+
+    @property
+    def has_gm(self) -> bool:
+        return self.of_her_kind.has_gm
 
     @property
     def hull_draft_m(self) -> float:
@@ -150,6 +165,8 @@ class Limits(Section):
     d3dcg_enabled: bool = True
     d3dcg_warning: float = Field(default=0.26, ge=0.05, le=0.5)  # above all nine capsizes in Song (2020)
     d3dcg_alarm: float = Field(default=0.18, ge=0.02, le=0.5)
+    sail_heel_deg: float = Field(default=0, ge=0, le=15)  # the most that is put down to a steadying sail
+    running_trim_deg: float = Field(default=0, ge=0, le=12)  # the most that is put down to speed
 
     @model_validator(mode="after")
     def _warnings_come_before_alarms(self) -> Self:
@@ -253,7 +270,7 @@ class Nmea2000(Section):
 class Settings(Section):
     vessel: Vessel
     sensor: Sensor = Sensor()
-    limits: Limits = Limits()
+    limits: Limits = Field(default=Limits(), validate_default=True)
     loads: Loads = Loads()
     outputs: Outputs = Outputs()
     display: Display = Display()
@@ -261,6 +278,37 @@ class Settings(Section):
     nmea: Nmea = Nmea()
     nmea2000: Nmea2000 = Nmea2000()
     signalk: SignalK = SignalK()
+
+    def as_typed(self) -> dict[str, Any]:
+        """Without defaults. A value that her kind could change is kept if it was typed, and only then."""
+        typed = self.model_dump(include={"vessel", "limits"}, exclude_unset=True, exclude_none=True)
+        return typed | self.model_dump(exclude={"vessel", "limits"}, exclude_defaults=True)
+
+    @field_validator("vessel")
+    @classmethod
+    def _hull_suits_her_kind(cls, vessel: Vessel) -> Vessel:
+        """What her kind gives, here and below, does not count as typed, and so is never saved."""
+        typed: dict[str, Any] = vessel.model_dump(exclude_unset=True)
+        return (
+            Vessel.model_construct(set(typed), **{**vessel.of_her_kind.vessel, **typed})
+            if vessel.kind
+            else vessel
+        )
+
+    @field_validator("limits", mode="wrap")
+    @classmethod
+    def _limits_suit_her_kind(
+        cls, given: Any, check: Callable[[Any], Limits], info: ValidationInfo
+    ) -> Limits:
+        vessel = info.data.get("vessel")
+        typed = given.model_dump(exclude_unset=True) if isinstance(given, Limits) else given
+        if not (vessel and (vessel.kind or vessel.steadying_sail) and isinstance(typed, dict)):
+            return check(given)
+        hers = {**vessel.of_her_kind.limits, **(STEADYING_SAIL_LIMITS if vessel.steadying_sail else {})}
+        for lower, higher in ORDERED_LIMITS:  # a typed warning may be past her kind's alarm
+            if isinstance(typed.get(lower), int | float) and typed[lower] >= hers.get(higher, math.inf):
+                del hers[higher]
+        return Limits.model_construct(set(typed), **dict(check(hers | typed)))
 
     @model_validator(mode="after")
     def _sensor_is_aboard(self) -> Self:

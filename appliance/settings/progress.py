@@ -13,7 +13,7 @@ from appliance.settings.model import Display
 FILE_NAME = "setup.json"
 MOST_BYTES = 4096  # with every figure typed it has under 1,000
 
-Step = Literal["display", "boat", "level", "starboard", "horn", "gm", "roll_test", "standing"]
+Step = Literal["display", "boat", "kind", "level", "starboard", "horn", "gm", "roll_test", "standing"]
 STEPS: tuple[Step, ...] = get_args(Step)  # in the order of the page
 Figure = float | bool | Annotated[str, StringConstraints(max_length=60)] | None
 

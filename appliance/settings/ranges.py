@@ -57,6 +57,8 @@ def ranges_beside(figures: Mapping[str, Any]) -> Iterator[tuple[str, Range]]:
         yield "vessel.draft_m", shares(beam_m, (0, 1.5), (0.05, 0.6), "vessel.beam_m")
         yield "vessel.freeboard_m", Range((0.01, most_freeboard_m(beam_m)), likely_m, "vessel.beam_m")
         yield "vessel.sheer_m", shares(beam_m, (0, 1), (0, 0.45), "vessel.beam_m")
+    if draft_m:
+        yield "vessel.keel_m", shares(draft_m, (0, 0.8), (0, 0.5), "vessel.draft_m")
     if length_m and beam_m and draft_m:
         # A wheelhouse is inside her ends and sides, and seldom higher than she is wide.
         most_m = {"forward_m": length_m / 2, "port_m": beam_m / 2, "above_waterline_m": max(beam_m, 2)}

@@ -32,10 +32,11 @@ def calibration_of(scenario: Scenario) -> Calibration:
     """
     if scenario.chip is None:
         return Calibration()
+    has_gm = scenario.settings().vessel.has_gm
     try:
-        return _commissioned(*scenario.light(), scenario.chip)
+        return _commissioned(*scenario.light(), scenario.chip, has_gm)
     except Refusal:  # as a crew would, try again once the box's temperature has settled
-        return _commissioned(*scenario.light(), replace(scenario.chip, warming_c=0.0))
+        return _commissioned(*scenario.light(), replace(scenario.chip, warming_c=0.0), has_gm)
 
 
 def rocking(boat: Boat, starts_s: list[float], lever_m: float = 0.025, cycles: int = 3) -> Schedule:
@@ -46,7 +47,7 @@ def rocking(boat: Boat, starts_s: list[float], lever_m: float = 0.025, cycles: i
 
 
 @lru_cache(maxsize=16)
-def _commissioned(boat: Boat, mounting: Mounting, chip: ChipErrors) -> Calibration:
+def _commissioned(boat: Boat, mounting: Mounting, chip: ChipErrors, has_gm: bool) -> Calibration:
     alongside = Scenario(boat=boat, sea=Sea(), engine=None, mounting=mounting, chip=chip)
 
     def recorded(lever_m: Schedule, duration_s: float, seed: int) -> Samples:
@@ -56,6 +57,8 @@ def _commissioned(boat: Boat, mounting: Mounting, chip: ChipErrors) -> Calibrati
     upright = recorded(Schedule.steady(0), REST_S, seed=1)
     heeled = recorded(Schedule.steady(HEELING_LEVER_OVER_GM * boat.gm_m), REST_S, seed=2)
     levelled = Calibration(mounting=level_by_heeling(upright, heeled))
+    if not has_gm:
+        return levelled
 
     *starts_s, end_s = (
         (FIRST_ROCKED_ROLLS + ROLLS_A_RUN * run) * boat.roll_period_s for run in range(WANTED_RUNS + 1)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from appliance.common.errors import InputError
 from appliance.settings import Sensor, Settings, Vessel
+from appliance.settings.kinds import KindName
 from appliance.simulation.boat import Boat, Engine, Mounting, SlackTank
 from appliance.simulation.chip_errors import POOR_CHIP, ChipErrors
 from appliance.simulation.mishaps import Knock, LooseLead
@@ -15,6 +16,8 @@ from appliance.simulation.sea import Sea, Waves
 MODERATE_SEA = Sea((Waves(0.6, 5.5, from_deg=70), Waves(0.7, 10, from_deg=130, spread_deg=10)), wind_ms=8)
 HARBOUR = Sea((Waves(0.04, 2.8, spread_deg=40), Waves(0.04, 9)), wind_ms=3)
 DEEP_LADEN = Boat(hardening=0, deck_edge_deg=18, vanishing_deg=40)
+# She rolls in 1.5 s, and is well damped.
+CATAMARAN = Boat(10, 4.8, 0.8, gm_m=5, roll_coefficient=0.7, roll_damping_ratio=0.15, hardening=0)
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,7 @@ class Scenario:
     ashore_heel_deg: float | None = None  # she stands at this heel, and nothing moves her
     light_boat: Boat | None = None  # as she was measured and tested, if she has been laden since
     gives_freeboard: bool = False  # her owner has entered it, so she has an estimated limit and takes a load
+    kind: KindName | None = None  # as her owner has given it
 
     def __post_init__(self) -> None:
         if self.tank and self.pendulum:
@@ -97,6 +101,7 @@ class Scenario:
                 draft_m=boat.draft_m,
                 freeboard_m=round(boat.freeboard_m, 2) if self.gives_freeboard else None,
                 roll_coefficient=boat.roll_coefficient,
+                kind=self.kind,
             ),
             sensor=Sensor(
                 forward_m=mounting.forward_m,
@@ -200,6 +205,16 @@ _VOYAGES = {
         boat=Boat(gm_m=1.0, deck_edge_deg=13),
         gm_m=Schedule((240, 1.0), (480, 0.45)),
         box_hull=BoxHull(depth_m=2.0, range_t=(65, 82)),
+        speed=5,
+    ),
+    "catamaran": Scenario(
+        "From 4 minutes one hull of a catamaran floods. She has no GM to show, and is heard by her list.",
+        boat=CATAMARAN,
+        gm_m=Schedule((240, 5), (840, 2.2)),
+        heeling_lever_m=Schedule((240, 0), (540, 0.25), (840, 0.36)),
+        trim_deg=Schedule((240, 0), (840, 3)),
+        speed_ms=Schedule.steady(3),
+        kind="catamaran",
         speed=5,
     ),
     "sensor-failure": Scenario(

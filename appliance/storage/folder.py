@@ -140,7 +140,8 @@ class Folder:
         self.trouble = replace(self.trouble, damage={})
         unlevelled = os.path.lexists(self.path / UNLEVELLED_MARK)
         if self.known.settings is None or self.progress.now.begun:  # only what is undone is left to do
-            self.progress.update(begun=True, passed=progress.STEPS, figures={})
+            passed = tuple(step for step in progress.STEPS if step != "kind")  # the backup may not name it
+            self.progress.update(begun=True, passed=passed, figures={})
         self._keep_wiring(settings)  # first: once `known` changes, the box may restart to take up new pins
         self.known = FolderContents(settings, calibration, unlevelled, restores=self.known.restores + 1)
 

@@ -74,10 +74,10 @@ def test_slips_are_named_and_an_interrupted_setup_resumes(skipper, tmp_path):
         skipper.tap("Open", "Save")
         skipper.checks("It may show green when she is unsafe")
         skipper.tap("Go on without it")
-        skipper.sees("Which way does this screen face?")
+        skipper.sees("What kind of boat?")
         skipper.tap("Back")
         skipper.sees("14.5 ft")
-        skipper.tap("Save", "Go on without it", "To the stern", "Save")
+        skipper.tap("Save", "Go on without it", "Skip", "To the stern", "Save")
         skipper.sees("Starboard check")
         skipper.page.goto("about:blank")
         box.process.kill()
@@ -148,7 +148,7 @@ def test_settings_change_within_bounds_and_behind_the_pin(skipper, tmp_path):
         skipper.enter("Downflooding angle", "28")
         skipper.tap("Next")
         skipper.checks("Your boat")
-        skipper.tap("Save", "Go on without it", "Finish", "PIN", *"1234", "OK", "Remove the PIN")
+        skipper.tap("Save", "Go on without it", "Skip", "Finish", "PIN", *"1234", "OK", "Remove the PIN")
         box.wait_until("status", lambda status: not status["pin_set"])
         assert saved(tmp_path)["vessel"]["downflooding_deg"] == 28
 

@@ -86,6 +86,7 @@ def test_the_set_up_goes_on_from_every_step_and_what_is_put_off_is_offered_again
     skipper.sees("up to the deck")
     skipper.tap("Cancel", "Save", "Go on without it")
 
+    box.restart_at("kind").tap("Skip")
     skipper = box.restart_at("level")
     vessel = load_settings(tmp_path).vessel
     assert (vessel.name, vessel.length_m, vessel.beam_m, vessel.draft_m) == ("A", 11.8872, 4.3891, 0.701)

@@ -21,7 +21,7 @@ NOTHING_TO_DO = {"undone": [], "resume": None}
 ROLLED = RollTest(roll_period_s=4.3, damping_ratio=0.07, gm_m=0.6, gm_known=False, roll_coefficient=0.76)
 
 
-def write_boat(folder, sizes="length_m = 12\nbeam_m = 4.4\ndraft_m = 1.5", freeboard_m=None):
+def write_boat(folder, sizes="length_m = 12\nbeam_m = 4.4\ndraft_m = 1.5\nkeel_m = 0", freeboard_m=None):
     freeboard = f"freeboard_m = {freeboard_m}" if freeboard_m else ""
     (folder / "vessel.toml").write_text(f'[vessel]\nname = "A"\n{sizes}\n{freeboard}\n')
 
@@ -58,10 +58,14 @@ def test_what_was_put_off_stays_undone_after_the_set_up_has_ended(switch_on, tmp
 
 
 @pytest.mark.parametrize("release", ["3b8c9d3", "0c50eeb"])
-def test_a_box_that_a_release_set_up_is_left_alone(switch_on, tmp_path, release):
+def test_a_box_that_a_release_set_up_is_asked_once_for_her_keel(switch_on, tmp_path, release):
     folder = shutil.copytree(RELEASED / release / "boat", tmp_path / "boat")
-    assert switch_on(folder).status["setup_steps"] == NOTHING_TO_DO
+    (folder / "pin.json").unlink()
+    bench = switch_on(folder)
+    assert bench.status["setup_steps"] == {"undone": ["kind"], "resume": None}
     assert not (folder / "setup.json").exists()
+    bench.ask("setup", passed="kind")
+    assert switch_on(folder).status["setup_steps"] == NOTHING_TO_DO
 
 
 @pytest.mark.parametrize(
@@ -71,7 +75,7 @@ def test_a_box_that_a_release_set_up_is_left_alone(switch_on, tmp_path, release)
 )
 def test_a_file_that_cannot_be_read_sends_no_box_back(switch_on, data_dir, content):
     (data_dir / "setup.json").write_text(content)
-    assert switch_on(data_dir).status["setup_steps"] == NOTHING_TO_DO
+    assert switch_on(data_dir).status["setup_steps"] == {"undone": ["kind"], "resume": None}
 
 
 def test_a_wiped_box_starts_afresh_and_keeps_only_known_figures(switch_on, tmp_path):
@@ -89,7 +93,10 @@ def test_a_restore_ends_the_set_up_but_a_new_box_has_still_to_sound_its_horn(swi
     folder, calibration = Folder(tmp_path, None, Calibration()), Calibration(roll_tests=(ROLLED,))
     write_boat(tmp_path, freeboard_m=0.62)
     folder.take_restored(load_settings(tmp_path), calibration)
-    assert switch_on(tmp_path, folder=folder).status["setup_steps"] == {"undone": ["horn"], "resume": None}
+    assert switch_on(tmp_path, folder=folder).status["setup_steps"] == {
+        "undone": ["kind", "horn"],
+        "resume": None,
+    }
 
 
 def test_a_box_that_loses_its_levelling_is_not_led_through_the_rest_again(switch_on, tmp_path):
@@ -102,7 +109,7 @@ def test_a_box_that_loses_its_levelling_is_not_led_through_the_rest_again(switch
 
 
 def test_stored_feet_taken_for_metres_are_left_to_do(switch_on, tmp_path):
-    write_boat(tmp_path, "length_m = 39\nbeam_m = 14.4\ndraft_m = 4.9")
+    write_boat(tmp_path, "length_m = 39\nbeam_m = 14.4\ndraft_m = 4.9\nkeel_m = 0")
     save_calibration(tmp_path, Calibration(mounting=SensorAxes(), roll_tests=(ROLLED,)))
     bench = switch_on(tmp_path)
     assert bench.status["setup_steps"] == {"undone": ["sizes"], "resume": None}

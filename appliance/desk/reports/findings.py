@@ -17,14 +17,25 @@ def verdict(account: Account) -> Level:
     worst = max(levels, key=lambda level: level.rank)
     if worst.rank >= Level.WARNING.rank:
         return worst
-    return worst if _known_share(account) >= LEAST_KNOWN_SHARE and not account.missing else Level.UNKNOWN
+    is_judged = _known_share(account) >= LEAST_KNOWN_SHARE and not _doubts_sizes(account)
+    return worst if is_judged and not account.missing else Level.UNKNOWN
 
 
 def headline(account: Account, text: Text) -> str:
     level, missing = verdict(account), account.missing
     if missing and level is Level.UNKNOWN:
         return text(f"report.missing.{missing.kinds[0]}.title")
+    if level is Level.UNKNOWN and not has_gm(account):
+        return text("report.verdict.not_applicable")
+    if level is Level.UNKNOWN and _doubts_sizes(account):
+        return text("report.verdict.sizes_in_doubt")
     return text(f"report.verdict.{level}")
+
+
+def has_gm(account: Account) -> bool:
+    """By the readings, as she may have been given her kind during the trip."""
+    track = account.track
+    return track.lowest is not None or not track.unknown_reasons[UnknownReason.NOT_APPLICABLE]
 
 
 def limit_words(account: Account, t_s: float, units: Units) -> str:
@@ -109,7 +120,12 @@ def key_figures(account: Account, text: Text) -> Iterator[tuple[str, str]]:
         ("starboard", of("peak_starboard_deg", "most"), "{:.1f}°".format),
         ("d3dcg", of("d3dcg_index", "least"), "{:.2f}".format),
     ):
-        yield text(f"report.figure.{key}"), text("report.unknown") if value is None else shown(value)
+        if value is not None or has_gm(account) or key in ("port", "starboard"):
+            yield text(f"report.figure.{key}"), text("report.unknown") if value is None else shown(value)
+
+
+def _doubts_sizes(account: Account) -> bool:
+    return account.track.unknown_reasons[UnknownReason.SIZES_IN_DOUBT] > 0
 
 
 def _known_share(account: Account) -> float:

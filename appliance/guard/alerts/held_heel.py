@@ -1,5 +1,6 @@
 """`held_heel`: she is held to one side, as by snagged gear or a heavy lift."""
 
+import math
 from collections import deque
 
 from appliance.common.reading import Level
@@ -11,10 +12,16 @@ HELD_CLEAR_S = 15.0
 HELD_HYSTERESIS_DEG = 2.0
 GROWTH_OVER_S = 5
 LOOK_AHEAD_S = 10.0
+# A sail's heel builds with the wind, or comes with a turn. Gear that is fast adds to it within seconds.
+GUST_DEG = 4.0
+SAIL_FILLS_DPS, SAIL_EASES_DPS = 0.1, 0.005  # a lull, or a tack, is remembered for some minutes
+TURNING_DPS, AFTER_TURN_S = 2.0, 20.0
 
 
 class HeldHeelRule(Rule):
     _sizes_deg: deque[float]
+    _sail_deg: float | None = None  # the heel that is put down to her sail
+    _turned_s: float = -math.inf
 
     def __init__(self) -> None:
         super().__init__(HELD_FOR_S, HELD_CLEAR_S)
@@ -34,6 +41,8 @@ class HeldHeelRule(Rule):
         self.measure = size_deg = abs(posture.held_deg)
         self._sizes_deg.append(size_deg)
         coming_deg = max(0.0, size_deg - self._sizes_deg[0]) * LOOK_AHEAD_S / GROWTH_OVER_S
+        if limits.get("sail_heel_deg"):
+            size_deg -= self._allowed_for_sail_deg(seen, size_deg)
         past_warning_deg = size_deg - limits["held_heel_warning_deg"]
         excess_deg = {
             Level.WARNING: past_warning_deg,
@@ -41,6 +50,20 @@ class HeldHeelRule(Rule):
             Level.ALARM: min(past_warning_deg, size_deg + coming_deg - limits["held_heel_alarm_deg"]),
         }
         return self._latch.update(now_s, excess_deg, HELD_HYSTERESIS_DEG)
+
+    def _allowed_for_sail_deg(self, seen: MeanAngles, size_deg: float) -> float:
+        """What is added to her limits. With no wind in the sail, that is nothing."""
+        if abs(seen.posture.turn_dps) > TURNING_DPS:
+            self._turned_s = seen.now_s
+        was_deg = self._sail_deg or 0.0
+        if self._latch.is_raised_or_rising:
+            sail_deg = was_deg
+        elif self._sail_deg is None or seen.now_s - self._turned_s < AFTER_TURN_S:
+            sail_deg = max(size_deg, was_deg)
+        else:
+            sail_deg = min(max(size_deg, was_deg - SAIL_EASES_DPS), was_deg + SAIL_FILLS_DPS)
+        self._sail_deg = min(sail_deg, seen.limits["sail_heel_deg"])
+        return max(0.0, self._sail_deg + GUST_DEG - seen.limits["held_heel_warning_deg"])
 
 
 KIND = AlertKind(

@@ -76,14 +76,16 @@ class GrowingListRule(Rule):
         # A list at departure still counts from upright. A return from it towards upright does not count.
         size_deg = abs(list_deg)
         listed_deg = min(max(size_deg, abs(list_deg - (departure.list_deg or 0))), 2 * size_deg)
+        if sail_deg := seen.limits.sail_heel_deg:
+            listed_deg = size_deg  # she may have left on the other tack
         trimmed_deg = 0.0 if trim_deg is None or departure.trim_deg is None else trim_deg - departure.trim_deg
         self._trim_has_moved = abs(trimmed_deg) > NEAR_A_CAUTION * seen.limits.list_caution_deg
         self.measure = max(listed_deg, abs(trimmed_deg))
         wind_deg = seen.limits.list_warning_deg + WIND_MARGIN_DEG
         felt_deg = seen.posture.felt_list_deg or list_deg
-        self._list.judge(seen, felt_deg, math.copysign(listed_deg, list_deg), wind_deg)
+        self._list.judge(seen, felt_deg, math.copysign(listed_deg, list_deg), wind_deg, sail_deg)
         self._trim.judge(seen, trim_deg or 0.0, trimmed_deg)
-        excess_deg = {Level.CAUTION: size_deg - seen.limits.list_warning_deg}
+        excess_deg = {Level.CAUTION: size_deg - max(seen.limits.list_warning_deg, sail_deg)}
         self._latch.update(seen.now_s, excess_deg, LIST_HYSTERESIS_DEG)
         self._holding.update(seen.now_s, excess_deg, hysteresis=0)
         return self._priority()
@@ -105,8 +107,15 @@ class _AngleDrift(Stateful):
         self.trend = Trend()
         self._shortest_span_s = shortest_span_s
 
-    def judge(self, seen: Observation, angle_deg: float, moved_deg: float, wind_deg: float = 0.0) -> None:
-        """`wind_deg` is the most that may be put down to the wind."""
+    def judge(
+        self,
+        seen: Observation,
+        angle_deg: float,
+        moved_deg: float,
+        wind_deg: float = 0.0,
+        sail_deg: float = 0.0,
+    ) -> None:
+        """`wind_deg` is the most that may be put down to the wind, and `sail_deg` to a steadying sail."""
         size_deg, limits = abs(moved_deg), seen.limits
         limits_deg = {Level.CAUTION: limits.list_caution_deg, Level.WARNING: limits.list_warning_deg}
         if self.trend.add(seen.now_s, angle_deg):
@@ -123,6 +132,12 @@ class _AngleDrift(Stateful):
             )
             for level, limit_deg in limits_deg.items()
         }
+        if (
+            size_deg < sail_deg
+        ):  # a rising wind drifts too, so this is only a caution, and ends with the drift
+            excess_deg[Level.WARNING] = min(excess_deg[Level.WARNING], size_deg - sail_deg)
+            if not self._drift_deg:
+                excess_deg[Level.CAUTION] = size_deg - sail_deg
         self.latch.update(seen.now_s, excess_deg, LIST_HYSTERESIS_DEG)
 
     def _is_wind(self, drift: Drift, angle_deg: float, most_deg: float) -> bool:

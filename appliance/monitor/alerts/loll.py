@@ -54,7 +54,10 @@ class LollRule(Rule):
         if posture.held_deg is None:
             return self._latch.hold(now_s)
         is_stiff = now_s - self._ample_gm_s < AMPLE_GM_MEMORY_S
-        self._count_stays(seen, posture.held_deg, is_stiff or abs(posture.turn_dps) > TURNING_DPS)
+        may_be_sail = gm_m is None and abs(posture.held_deg) < limits.sail_heel_deg
+        self._count_stays(
+            seen, posture.held_deg, is_stiff or may_be_sail or abs(posture.turn_dps) > TURNING_DPS
+        )
         alternates = len(self._stays_s) == STAYS and now_s - self._stays_s[0] < ALTERNATION_MEMORY_S
         excess_deg = abs(posture.held_deg) - limits.loll_deg
         self.measure = limits.loll_deg + max(0.0, excess_deg)  # passing through upright is no improvement

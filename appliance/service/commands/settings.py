@@ -38,11 +38,16 @@ class SettingsCommands:
             raise InputError(damage.cause)  # damaged since the start: a hand edit may be under way
         before = on_card or known.in_force
         is_first = on_card is None and known.settings is None
-        document = before.model_dump(exclude_defaults=True)
+        document = before.as_typed()
         if is_first and not only_display:
             del document["vessel"]
         if "nmea.send" in changes:  # an unnamed port would change with it
             document.setdefault("nmea", {})["device"] = before.nmea.device
+        if (
+            before.vessel.sizes_confirmed
+            and changes.get("vessel.beam_m", before.vessel.beam_m) != before.vessel.beam_m
+        ):
+            changes = {"vessel.sizes_confirmed": None} | changes
         after = with_changes(document, changes)
 
         was, now = by_dotted_name(before), by_dotted_name(after)
@@ -52,7 +57,7 @@ class SettingsCommands:
             self._folder.progress.update(begun=True, display=after.display)
             self._folder.known = replace(known, early_display=after.display)
         else:
-            to_write = {} if on_card else after.model_dump(exclude_defaults=True)
+            to_write = {} if on_card else after.as_typed()
             for name, value in changes.items():
                 section, key = name.split(".")
                 to_write.setdefault(section, {})[key] = None if value is None else now[name]

@@ -1,7 +1,6 @@
 """The guided set-up: what is still to do, where to take it up again, and checking a figure as it is typed."""
 
-from appliance.calibration.expected import TEST_FIGURES, doubt_of_sizes, ranges_for_tests
-from appliance.calibration.known_boat import KnownBoat
+from appliance.calibration.expected import TEST_FIGURES, has_doubtful_sizes, ranges_for_tests
 from appliance.common.commands import checked
 from appliance.common.messages import Message, RefusedError
 from appliance.service.commands.pin import PinLock
@@ -20,19 +19,22 @@ class SetupCommands:
     def status(self, has_booklet: bool) -> Message:
         """`resume` is the step at which an unfinished set-up goes on. `undone` has those put off too."""
         known, progress = self._folder.known, self._folder.progress.now
-        vessel, calibration = known.settings and known.settings.vessel, known.calibration
+        vessel, calibration = known.settings.vessel if known.settings else None, known.calibration
         if known is not self._judged:
-            self._judged, self._has_wrong_sizes = known, _has_impossible_gm(known)
+            self._judged, self._has_wrong_sizes = known, has_doubtful_sizes(known.in_force, known.calibration)
         is_guided = progress.begun or vessel is None
         lacks_freeboard = vessel and (vessel.believed is not vessel if vessel.freeboard_m else is_guided)
+        lacks_kind = vessel is None or vessel.keel_m is None or (is_guided and vessel.kind is None)
+        has_gm = known.in_force.vessel.has_gm
         is_undone = {
             "boat": vessel is None,
             "sizes": self._has_wrong_sizes,
+            "kind": lacks_kind and "kind" not in progress.passed,  # it is asked only once
             "freeboard": lacks_freeboard and not has_booklet,
             "level": not known.levelled,
             "starboard": self._folder.sides_unchecked or not known.levelled,
             "horn": is_guided and not progress.horn_heard,
-            "roll_test": not calibration.roll_tests and (is_guided or calibration.mounting),
+            "roll_test": has_gm and not calibration.roll_tests and (is_guided or calibration.mounting),
         }
         is_due = is_undone | {"display": vessel is None, "gm": is_undone["roll_test"], "standing": True}
         # Nothing but heel is watched without the boat and the levelling, so those cannot be put off.
@@ -80,14 +82,6 @@ class SetupCommands:
         for name in fields:
             if name in typed and name in ranges:
                 refuse_slip(name, typed[name], ranges[name], beside, ask=True)
-
-
-def _has_impossible_gm(known: FolderContents) -> bool:
-    """As a roll test that was saved before they were checked may give, or a change of her sizes since."""
-    if known.settings is None:
-        return False
-    gm_m = KnownBoat.known_from(known.settings, known.calibration).tested_gm_m
-    return gm_m is not None and doubt_of_sizes(gm_m.value, known.settings.vessel) == "impossible"
 
 
 def _refuse_unknown(*names: str) -> None:

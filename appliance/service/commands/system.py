@@ -81,7 +81,7 @@ class SystemCommands:
         if settings is None:
             raise RefusedError("The box is not set up, so there is nothing to back up.", "not_set_up")
         if VESSEL.read(self._folder.path) == (None, None):  # a simulation's settings are only in memory
-            self._folder.save_settings(settings, settings.model_dump(exclude_defaults=True))
+            self._folder.save_settings(settings, settings.as_typed())
 
     def _restore(self, draft_id: str, with_logbook: bool, up: Array | None) -> Message:
         folder = self._folder

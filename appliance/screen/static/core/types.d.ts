@@ -45,6 +45,8 @@ interface Reading {
     | "estimator_fault"
     | "under_test"
     | "no_limit"
+    | "not_applicable"
+    | "sizes_in_doubt"
     | null;
   alerts: Alert[];
 }
@@ -72,6 +74,7 @@ interface Limits {
 
 interface Status {
   vessel: { name: string; length_m: number; beam_m: number; draft_m: number } | null;
+  has_gm?: boolean;
   limits: Limits;
   limit: {
     gm_m: number;

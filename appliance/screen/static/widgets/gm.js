@@ -45,6 +45,7 @@ export function createGm(referenceKey, ...extras) {
     const needed = fromMetres(Math.max((warning ?? 0) / LIMIT_SHARE, 1.15 * Math.max(gmM ?? 0, reference ?? 0, ...pins)));
     if (needed > top || needed < top / 3) top = topFor(needed);
 
+    scale.element.hidden = live.status?.has_gm === false;
     setText(value, length(gmM, decimals));
     setText(unit, lengthUnit());
     const isEstimate = live.status?.limit?.source === "estimate";

@@ -12,7 +12,7 @@ import { createBoat } from "./boat.js";
 import { createCause } from "./cause.js";
 import { createLoad } from "./load.js";
 import { createTestNotice } from "./test-notice.js";
-import { createD3dcg, createHeavePeriod, createRollPeriod } from "./tiles.js";
+import { createD3dcg, createHeavePeriod, createLean, createRollPeriod } from "./tiles.js";
 import { createTrend } from "./trend.js";
 
 export const mainPage = {
@@ -27,6 +27,8 @@ export const mainPage = {
     linkPanel(roll.element, "spectra");
     linkPanel(heave.element, "spectra", "open-heave-spectrum");
     element.append(gm.element, boat.element, berth.element, html("div", { id: "tiles" }, d3dcg.element, roll.element, heave.element, load.element));
+    const lean = createLean();
+    element.append(lean.element);
     boat.element.append(button(html("span", {}, text("page.graphs")), () => openPage("graphs"), { id: "open-graphs" }));
     boat.element.append(wayBackButton());
     const cause = createCause(element, berth.element);
@@ -34,6 +36,8 @@ export const mainPage = {
     const farUnder = createFarUnderNotice();
     element.append(farUnder.element, test.element, ...cause.elements);
     const unsubscribe = subscribe((live) => {
+      element.toggleAttribute("data-no-gm", live.status?.has_gm === false);
+      lean.update(live);
       gm.update(live, live.reading.departure_gm_m);
       for (const part of [trend, boat, berth, cause, test, farUnder, d3dcg, roll, heave, load]) part.update(live);
     });

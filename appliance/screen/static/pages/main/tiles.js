@@ -2,6 +2,8 @@ import { html, setText } from "../../core/dom.js";
 import { number, text } from "../../core/text.js";
 import { createScale } from "../../widgets/scale.js";
 
+const LEAST_LEAN_DEG = 0.5;
+
 function createTile(id, label, unit) {
   const value = html("span", { id });
   const note = html("p", { id: `${id}-note`, class: "note" });
@@ -31,6 +33,18 @@ export function createD3dcg() {
     scale.update({ top: 1, alarm, warning, value: reading.d3dcg_index });
   }
   return { element, update };
+}
+
+// On a boat whose roll does not show GM, these stand in for the figures that rest on it.
+export function createLean() {
+  const [list, trim] = ["list", "trim"].map((name) => createTile(`lean-${name}`, text(`cause.${name}`), "°"));
+  const show = (tile, deg, ways) => tile.show(number(deg == null ? null : Math.abs(deg), 1), Math.abs(deg) >= LEAST_LEAN_DEG ? text(ways[Number(deg > 0)]) : "");
+  /** @param {Live} live */
+  function update({ reading }) {
+    show(list, reading.list_deg, ["boat.port", "boat.starboard"]);
+    show(trim, reading.trim_deg, ["lean.head", "lean.stern"]);
+  }
+  return { element: html("div", { id: "lean" }, list.element, trim.element), update };
 }
 
 export function createRollPeriod() {

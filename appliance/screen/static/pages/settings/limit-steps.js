@@ -13,6 +13,7 @@ const GROUPS = {
   list_limits: ["list_caution_deg", "list_warning_deg", "loll_deg", "resonance_deg"],
   d3dcg_limits: ["d3dcg_warning", "d3dcg_alarm"],
 };
+const ALLOWANCES = { heel_limits: "sail_heel_deg", trim_limits: "running_trim_deg" }; // shown on a boat that has them
 
 // What is typed may not be what is in use: her own GM limit may be stricter, and a low downflooding angle
 // (where water comes in) lowers the heel limits.
@@ -32,6 +33,7 @@ function adviceFor(id, typed, status) {
 
 export const limitSteps = Object.entries(GROUPS).map(([id, names]) => ({
   id,
+  needsGm: id === "gm_limits" || id === "d3dcg_limits",
   start(view) {
     let values = null;
     let shownAdvice = null;
@@ -42,6 +44,7 @@ export const limitSteps = Object.entries(GROUPS).map(([id, names]) => ({
     }
     function draw() {
       const controls = names
+        .concat(values.limits[ALLOWANCES[id]] ? [ALLOWANCES[id]] : [])
         .map((name) => `limits.${name}`)
         .map((key) =>
           numberField(key, valueAt(values, key), {

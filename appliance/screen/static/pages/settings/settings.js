@@ -9,6 +9,7 @@ import { askPinIfSet } from "../../widgets/pin.js";
 import { boatStep, placeStep } from "../setup/boat-steps.js";
 import { displayStep } from "../setup/display-step.js";
 import { currentStatus, runSteps } from "../setup/flow.js";
+import { kindStep } from "../setup/kind-step.js";
 import { levelStep, starboardStep } from "../setup/level-steps.js";
 import { hornStep, pinStep } from "../setup/safeguard-steps.js";
 import { gmStep, standingStep } from "../setup/standing-steps.js";
@@ -23,14 +24,15 @@ import { showNotice } from "./notice.js";
 const ifMoved = (step) => ({ ...step, start: (view) => (view.shared.moved ? step.start(view) : view.next()) });
 const NEED_NO_PIN = ["standing", "gm", "notice", "display"];
 const NEED_NO_SET_UP = ["backup", "clock", "power", "pin"]; // a new card is set up by restoring it
-const ENTRY_OF_STEP = { sizes: "boat", freeboard: "boat", starboard: "level" }; // the others have their step's name
+const NEED_GM = ["gm", "incline", "roll_test"];
+const ENTRY_OF_STEP = { sizes: "boat", kind: "boat", freeboard: "boat", starboard: "level" }; // the others have their step's name
 
 const ENTRIES = {
   standing: [[standingStep], "M2 16h20M8 12v8M16 13l-3-6h6z"],
   gm: [[gmStep], "M8 8a4 4 0 1 1 6 3.5q-2 1-2 3.5M12 20h.1"],
   notice: [null, "M5 2h14v20H5zM9 7h6M9 12h6M9 17h4"],
   limits: [limitSteps, LEVEL_ICONS.alarm],
-  boat: [[boatStep, standingStep], "M2 14h20l-4 6H5zM11 14V8h6l1 6M14 8V3"],
+  boat: [[boatStep, kindStep, standingStep], "M2 14h20l-4 6H5zM11 14V8h6l1 6M14 8V3"],
   place: [[placeStep, ifMoved(levelStep), ifMoved(starboardStep)], "M9 9h6v6H9zM12 2v4M12 18v4M2 12h4M18 12h4"],
   display: [[displayStep], "M3 4h18v12H11l-5 4v-4H3zM7 8h10M7 12h6"],
   pin: [[pinStep], "M5 11h14v10H5zM8 11V7a4 4 0 0 1 8 0v4M12 15v2"],
@@ -68,6 +70,7 @@ export const settingsPage = {
     const unsubscribe = subscribe(({ status }) => {
       const undone = (status?.setup_steps?.undone ?? []).map((step) => ENTRY_OF_STEP[step] ?? step);
       for (const { name, label, entry } of entries) {
+        entry.hidden = status?.has_gm === false && NEED_GM.includes(name);
         const words = text(`settings.${name}`);
         setText(label, entry.classList.toggle("undone", undone.includes(name)) ? text("settings.undone", { entry: words }) : words);
       }

@@ -12,7 +12,7 @@ const NAME = "vessel.name";
 const NAME_LENGTH = 60; // as in the vessel file
 const SIZES = ["vessel.length_m", "vessel.beam_m", "vessel.draft_m"];
 const MEASURES = [...SIZES, FREEBOARD];
-const DETAILS = ["vessel.sheer_m", "vessel.downflooding_deg", "vessel.roll_coefficient"];
+const DETAILS = ["vessel.keel_m", "vessel.sheer_m", "vessel.downflooding_deg", "vessel.roll_coefficient"];
 const FORM = "vessel.hull_form";
 const FORMS = ["round", "chine", "vee", "flat"]; // the first is the default
 const DECKED = "vessel.decked";
@@ -24,7 +24,7 @@ const DIRECTIONS = {
 };
 const PLACES = Object.keys(DIRECTIONS);
 const FIGURES = [...MEASURES, ...DETAILS, ...PLACES]; // each is judged by those before it
-export const LENGTHS = [...FIGURES.filter((key) => key.endsWith("_m")), "vessel.keel_m"];
+export const LENGTHS = FIGURES.filter((key) => key.endsWith("_m"));
 
 const valuesOf = (values, keys) => Object.fromEntries(keys.map((key) => [key, valueAt(values, key)]));
 
@@ -91,7 +91,10 @@ export const boatStep = {
       if (wrong) return view.complain(wrong);
       const hasBooklet = currentStatus().booklet?.estimate === false;
       if (!draft[FREEBOARD] && !hasBooklet && !(await agreesToNoFreeboard())) return askMeasure(FREEBOARD);
-      await save(view, { ...figures, [DECKED]: draft[DECKED] === false ? false : null });
+      // What is left as it was may come from her kind, and must not be saved as if it had been typed.
+      if (figures[DECKED] && !values.vessel?.kind) figures[DECKED] = null;
+      for (const key of [FORM, DECKED]) if (draft[key] === valueAt(values, key)) delete figures[key];
+      await save(view, figures);
     }
     function draw() {
       const name = valueButton(NAME, draft[NAME] ?? text("setup.tap"), askName);

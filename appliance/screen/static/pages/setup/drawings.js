@@ -33,6 +33,13 @@ export const DRAWINGS = {
   "vessel.length_m": () => drawing(...side(), guide("M14 50v48M188 40v58"), arrow(14, 94, 188, 94)),
   "vessel.beam_m": () => drawing(...section(), guide("M56 50v48M144 50v48"), arrow(56, 94, 144, 94)),
   "vessel.draft_m": () => drawing(...section(), guide("M100 88h70"), arrow(162, WATERLINE, 162, 88)),
+  "vessel.keel_m": () =>
+    drawing(
+      path("hull", "M30 6h120q0 50-54 58v30h-12V64q-54-8-54-58z"),
+      path("water", "M0 26h200v74H0z"),
+      guide("M96 64h70M96 94h70"),
+      arrow(156, 64, 156, 94),
+    ),
   "vessel.freeboard_m": () =>
     drawing(
       path("hull", "M62 30V6h36v24M58 6h44M24 16v14h112V16M24 30q0 58 56 64q56-6 56-64"),
@@ -55,6 +62,17 @@ export const DRAWINGS = {
 
 const BOTTOMS = { round: "q0 76 -70 84q-70 -8 -70 -84", chine: "l-8 60l-62 24l-62 -24l-8 -60", vee: "l-6 34l-64 50l-64 -50l-6 -34", flat: "l-10 78h-120l-10 -78" };
 export const formDrawing = (form) => drawing(path("outline", `M30 8h140${BOTTOMS[form]}z`));
+
+const OUTLINES = {
+  round_bilge: "M80 36V8h40v28M45 36h110q0 50-55 58q-55-8-55-58z",
+  hard_chine: "M80 36V8h40v28M45 36h110l-6 40l-49 18l-49-18z",
+  planing: "M40 66l152-38q-14 34-52 44l-96 18zM86 54l4-24l30-8l18 19M6 74h20M12 90h18",
+  skiff: "M36 50l146-10l-26 42H42zM36 56H18V32h20v18M24 56v36",
+  catamaran: "M74 36V10h52v26M24 36h152v36l-20 22l-20-22V58H64v14l-20 22l-20-22z",
+  sail: "M24 66l164-6l-20 32H36zM116 63V40h32v22M70 64V6L20 52h50",
+};
+export const KINDS = Object.keys(OUTLINES).filter((name) => name !== "sail"); // as in settings/kinds.py
+export const kindDrawing = (name) => drawing(path("outline", OUTLINES[name]));
 
 // Heeled to starboard: her weight pulls down at G, and the water pushes up through M, which rights her.
 export function gmDrawing() {

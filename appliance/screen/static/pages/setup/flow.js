@@ -1,6 +1,7 @@
 // Runs steps one after another, for the first start and for the Settings page.
 //
 // A step is {id, start(view)}. It draws itself with view.show(), as often as it likes.
+// One that has `needsGm` is passed over on a boat whose roll does not show GM.
 import { html, setText } from "../../core/dom.js";
 import { request, subscribe } from "../../core/live.js";
 import { hasText, text } from "../../core/text.js";
@@ -41,17 +42,20 @@ function progress(index, count) {
 // onBackOut is called for Back on the first step; without it that button is off. Returns a function that stops.
 /**
  * @param {HTMLElement} element
- * @param {{id: string, start: Function}[]} steps
+ * @param {{id: string, start: Function, needsGm?: boolean}[]} steps
  * @param {{first?: number, pin?: string, onPass?: (id: string) => void, onEnd: Function, onBackOut?: () => void}} options
  */
 export function runSteps(element, steps, { first = 0, pin, onPass, onEnd, onBackOut }) {
   const shared = { pin }; // what one step leaves for the next
   let leave = () => {};
 
-  function open(index) {
+  const applies = (step) => !step.needsGm || currentStatus()?.has_gm !== false;
+
+  function open(index, direction = 1) {
     leave();
     if (index < 0) return onBackOut();
     if (index === steps.length) return onEnd(shared);
+    if (!applies(steps[index])) return open(index + direction, direction);
     const { id, start } = steps[index];
     const problem = html("p", { class: "problem", role: "alert" });
     const subscriptions = [];
@@ -98,7 +102,7 @@ export function runSteps(element, steps, { first = 0, pin, onPass, onEnd, onBack
         if (left) return;
         const { drawing = "", controls = [], layout = "", forward, aside, back } = parts;
         const make = (kind, [key, action]) => Object.assign(kind(text(key), action || null), { disabled: !action });
-        const goBack = back ?? ((index > 0 || onBackOut) && (() => open(index - 1)));
+        const goBack = back ?? ((index > 0 || onBackOut) && (() => open(index - 1, -1)));
         const words = html("div", {}, html("h2", {}, title), problem, html("p", { class: "advice" }, advice));
         // A phone scrolls, and a new screen is read from its title.
         if (words.firstChild.textContent !== element.querySelector("h2")?.textContent) scrollTo(0, 0);
@@ -113,7 +117,7 @@ export function runSteps(element, steps, { first = 0, pin, onPass, onEnd, onBack
               "div",
               { class: "step-buttons" },
               make(button, ["setup.back", goBack]),
-              progress(index, steps.length),
+              progress(steps.slice(0, index).filter(applies).length, steps.filter(applies).length),
               aside ? make(button, aside) : "",
               forward ? make(mainButton, forward) : "",
             ),

@@ -7,8 +7,10 @@ import { boatStep } from "./boat-steps.js";
 import { displayStep } from "./display-step.js";
 import { runSteps } from "./flow.js";
 import { freeboardStep } from "./freeboard.js";
+import { kindStep } from "./kind-step.js";
 import { levelStep, starboardStep } from "./level-steps.js";
 import { hornStep } from "./safeguard-steps.js";
+import { sizesStep } from "./sizes.js";
 import { gmStep, standingStep, standingStepWith } from "./standing-steps.js";
 import { rollStep } from "./test-steps.js";
 
@@ -23,9 +25,9 @@ const doneStep = standingStepWith((view) => ({
   ],
   forward: ["setup.done.finish", view.next],
 }));
-const STEPS = [displayStep, boatStep, levelStep, starboardStep, hornStep, gmStep, rollStep, doneStep]; // as in settings/progress.py
+const STEPS = [displayStep, boatStep, kindStep, levelStep, starboardStep, hornStep, gmStep, rollStep, doneStep]; // as in settings/progress.py
 
-const LATER = { sizes: boatStep, freeboard: freeboardStep, level: levelStep, starboard: starboardStep, horn: hornStep, roll_test: rollStep };
+const LATER = { sizes: sizesStep, kind: kindStep, freeboard: freeboardStep, level: levelStep, starboard: starboardStep, horn: hornStep, roll_test: rollStep };
 
 // Her verdict follows, unless only the box itself was left to check.
 function putOff(undone) {

@@ -15,6 +15,7 @@ const MOST_LINES = 3;
 
 export const gmStep = {
   id: "gm",
+  needsGm: true,
   start(view) {
     view.show({
       controls: [html("div", { class: "panel picture" }, gmDrawing(), html("p", {}, text("setup.gm.caption")))],
@@ -67,11 +68,16 @@ export function limitSource({ standing: { source }, limit: { displacement_t } })
 
 /** @param {Status} status */
 function screen(status, { level, title, advice }, lines) {
+  const heading = html("span", { class: "verdict", "data-level": level }, icon(LEVEL_ICONS[level]), text(title));
+  if (status.standing.verdict === "not_applicable") {
+    const help = html("p", { class: "panel refusal" }, text("setup.standing.not_applicable.help"));
+    return { title: heading, advice: text(advice[0]), drawing: html("p", { class: "note aid" }, text("setup.done.aid")), controls: [help] };
+  }
   const { gm_m, gm_low_m, gm_high_m, helps } = status.standing;
   const band = gm_m === null ? "" : text("setup.standing.band", { low: length(gm_low_m), high: lengthWithUnit(gm_high_m) });
   const needsFreeboard = helps.includes("measure_freeboard") || status.setup_steps.undone.includes("freeboard");
   return {
-    title: html("span", { class: "verdict", "data-level": level }, icon(LEVEL_ICONS[level]), text(title)),
+    title: heading,
     advice: advice.filter(Boolean).map((key) => text(key)).join(" "),
     drawing: needsFreeboard
       ? button(text("setup.freeboard.enter"), enterFreeboard, { class: "aid" })

@@ -2,11 +2,11 @@
 import { number, text } from "../../core/text.js";
 import { length, lengthWithUnit } from "../../core/units.js";
 import { mainButton } from "../../widgets/dialog.js";
-import { LENGTHS } from "./boat-steps.js";
 import { DRAWINGS, liveDrawing, rockingDrawing, uprightDrawing, weightDrawing } from "./drawings.js";
-import { describe, numberField, unitOf, valueAt } from "./fields.js";
+import { describe, numberField, unitOf } from "./fields.js";
 import { currentStatus } from "./flow.js";
-import { inOtherUnits, otherUnits, reviewed, unitsShown } from "./slips.js";
+import { confirmSizes, sizeWords, takeInOtherUnits } from "./sizes.js";
+import { otherUnits, reviewed } from "./slips.js";
 import { figure, followTask, gauge, instructions, sendTask } from "./task.js";
 
 const INCLINE_FIELDS = {
@@ -108,38 +108,31 @@ export const inclineStep = {
 
 // Her roll was measured, so a GM that boats do not have means a wrong size. Mending it needs no new test.
 function sizesQuestion(view, { sizes, believed_gm_m }) {
-  const { length_m, beam_m } = currentStatus().vessel;
+  const { beam_m } = currentStatus().vessel;
   const rework = () => sendTask(view, { action: "rework" });
   const units = otherUnits();
-  async function convert() {
-    const settings = await view.settings();
-    if (!settings) return;
-    const given = LENGTHS.map((key) => [key, valueAt(settings.values, key)]).filter(([, metres]) => metres);
-    const changes = { ...Object.fromEntries(given.map(([key, metres]) => [key, inOtherUnits(metres)])), "display.units": units };
-    if (await view.send("/page/settings", { changes })) return;
-    await unitsShown(units);
-    rework();
-  }
+  const convert = async () => (await takeInOtherUnits(view)) && rework();
   // Feet taken for metres can only make her too stiff, and metres taken for feet too tender.
   const isTooStiff = believed_gm_m > USUAL_GM_M;
   const isOtherUnit = isTooStiff === (units === "feet");
   const saveBeam = (value) => view.attempt("/page/settings", { changes: { [BEAM]: value } });
-  const sizeWords = { length: describe(BEAM, length_m), beam: describe(BEAM, beam_m) };
+  const keep = async () => (!isTooStiff || (await confirmSizes(view))) && sendTask(view, { action: "answer", keep_sizes: true });
   return {
     title: text(`setup.roll_test.sizes.${sizes}`),
-    advice: [text("setup.roll_test.sizes.advice", sizeWords), isOtherUnit ? text(`setup.slip.meant.${units}`) : ""].join(" "),
+    advice: [text("setup.roll_test.sizes.advice", sizeWords()), isOtherUnit ? text(`setup.slip.meant.${units}`) : ""].join(" "),
     controls: [
       lengthFigure("setup.result.gm_estimate", believed_gm_m),
       numberField(BEAM, beam_m, { drawing: DRAWINGS[BEAM], onValue: reviewed(BEAM, view.shared.pin, saveBeam), onDone: rework }),
     ],
     layout: "gauge-first",
-    aside: sizes === "unlikely" && ["setup.roll_test.sizes.right", () => sendTask(view, { action: "answer", keep_sizes: true })],
+    aside: sizes === "unlikely" && ["setup.roll_test.sizes.right", keep],
     forward: isOtherUnit && [`setup.roll_test.sizes.${units}`, convert],
   };
 }
 
 export const rollStep = {
   id: "roll_test",
+  needsGm: true,
   start(view) {
     let knownGmM = null;
     const onValue = reviewed("gm_m", view.shared.pin, (value) => {
