@@ -23,7 +23,7 @@ class Kind:
 KINDS: dict[KindName, Kind] = {
     "round_bilge": Kind({"hull_form": "round"}),
     "hard_chine": Kind({"hull_form": "chine"}),
-    "planing": Kind({"hull_form": "vee"}, {"running_trim_deg": 10}),
+    "planing": Kind({"hull_form": "vee"}, {"running_trim_deg": 9}),
     "skiff": Kind({"hull_form": "flat", "decked": False}),
     # She is so stiff that a few degrees of list mean a flooding hull, and her lever is greatest when one hull
     # lifts. She follows the slope of the waves, so her heel at an instant cannot be held as tightly.

@@ -10,7 +10,7 @@ CLEAR_AFTER_S = 30.0
 HYSTERESIS_DEG = 1.0
 # The throttle lifts her bow in a step, and it then stays. Water aft goes on lifting it, more slowly.
 STEP_DEG, STEP_S = 2.5, 30
-OVER_RUNNING_DEG = 2.0
+OVER_RUNNING_DEG = 3.0  # more than a step, or a second one would sound before it was seen to be one
 WAVES_DEG = 1.0  # that they leave in her mean trim
 
 
