@@ -10,7 +10,7 @@ from appliance.settings.vessel_file import load_settings
 from appliance.stability.booklet import Booklet
 from appliance.stability.hull.typical import typical_tables
 
-ESTIMATE_LABEL = "ESTIMATE: she has no booklet, so a typical hull stands in for hers."
+ESTIMATE_LABEL = "ESTIMATE: she has no cross curves, so a typical hull stands in for hers."
 folder_option = data_option("The boat's folder: her booklet, or with none an estimate from her freeboard.")
 
 
@@ -24,7 +24,7 @@ class BoatFolder:
 def open_folder(data_dir: Path) -> BoatFolder:
     """Tables that cannot be read are an error: an estimate in their place would hide it."""
     vessel = load_settings(data_dir).vessel.believed
-    if tables := read_tables(data_dir):
+    if (tables := read_tables(data_dir)) and tables.booklet:
         return BoatFolder(vessel, tables.booklet, is_estimate=False)
     if vessel.freeboard_m is None:
         return BoatFolder(vessel, None, is_estimate=False)

@@ -29,10 +29,14 @@ class BookLoader:
         self._read_tables, self._worker, self._spare = read_tables, worker, spare
         self._pending: Future[Opened] | None = None
         self._asked_for: Vessel | None = None
+        self._is_stale = False
 
     def follow(self, vessel: Vessel) -> None:
         """Each turn. The old table stays in `opened` while a new one is worked out."""
         self._worker.enforce_deadline()
+        if self._is_stale:
+            self._is_stale = False
+            self.opened, self._asked_for, self._pending = self.opened._replace(vessel=None), None, None
         if self._pending is None and vessel is not self._asked_for:
             if not self._worker.is_stuck:
                 if vessel != self._asked_for:
@@ -48,8 +52,8 @@ class BookLoader:
                 self.opened = pending.result()
 
     def read_again(self) -> None:
-        """The tables on the card have been replaced."""
-        self.opened, self._asked_for, self._pending = self.opened._replace(vessel=None), None, None
+        """The tables on the card have been replaced. Any thread may call it."""
+        self._is_stale = True
 
     def _open(self, vessel: Vessel) -> Opened:
         try:

@@ -7,18 +7,24 @@ from functools import partial
 from itertools import accumulate
 from operator import attrgetter
 from pathlib import Path
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from appliance.common.arrays import Array
 from appliance.common.errors import InputError
 from appliance.settings import HIGHEST_GM_LIMIT_M, Vessel
-from appliance.stability.booklet import Booklet, box_booklet
+from appliance.stability.booklet import Booklet, Hydrostatics, box_booklet
 from appliance.stability.criteria import PEAK_ANGLE, Limit, Rules, limiting_kg
 from appliance.stability.hull.typical import typical_limit, typical_tables
 from appliance.stability.loading import load_condition, work_out
 
+if TYPE_CHECKING:
+    from appliance.limit.limit_file import LimitRows
+
 LOADING_FILE = "loading.toml"
+LIMITS_FILE = "max-kg.csv"
+Heading = Literal["draft_m", "displacement_t", "max_kg_m", "least_gm_m", "km_m"]  # of that file
 DRAFTS = 13  # from her usual draft until her deck is at the waterline
 RULES: Rules = "fishing"
 STEPS = 40  # besides the table's own rows, since the limit is not straight between them
@@ -27,10 +33,11 @@ TAPE_M = 0.05  # our own choice: how far out a taped draft may be
 
 @dataclass(frozen=True)
 class FolderTables:
-    booklet: Booklet
+    booklet: Booklet | None  # None with no cross curves
     range_t: tuple[float, float]
     calculated_gm_m: float | None = None
     loading_problem: str | None = None
+    limit_rows: "LimitRows | None" = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +48,7 @@ class LimitTable:
     downflooding_deg: float | None
     displacements_t: Array
     drafts_m: Array | None
-    kms_m: Array
+    kms_m: Array  # NaN where her booklet gives least GM alone
     least_gms_m: Array
     is_estimate: bool = False  # for a typical hull; it begins at her usual draft
     criteria_apply: bool = True  # False if she floods too soon for any GM to meet them
@@ -49,10 +56,12 @@ class LimitTable:
     keel_m: float = 0.0  # by which a booklet's drafts may be less than her taped ones
     by_peak: Array | None = None  # 1 in each row whose limit is set by the angle of her largest lever
     likely_gms_m: Array | None = None  # of an estimate: the typical hull's, where the limit is the safe end
+    has_guessed_weights: bool = False  # her booklet gives drafts alone
 
     @staticmethod
     def of(tables: FolderTables, downflooding_deg: float | None) -> "LimitTable":
         booklet, (light_t, deep_t) = tables.booklet, tables.range_t
+        assert booklet
         rows_t = [each for each in booklet.displacements_t() if light_t <= each <= deep_t]
         displacements_t = np.union1d(rows_t, np.linspace(light_t, deep_t, STEPS + 1))
         rows = [booklet.hydrostatics.at(each) for each in displacements_t]
@@ -69,6 +78,22 @@ class LimitTable:
         by_peak = np.array([limit.governed_by == PEAK_ANGLE for limit in limits], float)
         return LimitTable(
             tables, downflooding_deg, displacements_t, drafts_m, kms_m, least_gms_m, by_peak=by_peak
+        )
+
+    @staticmethod
+    def of_rows(tables: FolderTables, rows: "LimitRows", vessel: Vessel) -> "LimitTable":
+        """If she has cross curves too, the stricter of the two applies at each displacement."""
+        weights_t, drafts_m, kms_m, least_gms_m, is_guessed = rows.limits(vessel)
+        if tables.booklet:
+            book = LimitTable.of(tables, vessel.downflooding_deg)
+            least_gms_m = np.maximum(
+                book.least_gms_m, np.interp(book.displacements_t, weights_t, least_gms_m)
+            )
+            by_peak = np.where(least_gms_m > book.least_gms_m, 0, np.asarray(book.by_peak))
+            return replace(book, least_gms_m=least_gms_m, by_peak=by_peak)
+        tables = replace(tables, range_t=(float(weights_t[0]), float(weights_t[-1])))
+        return LimitTable(
+            tables, None, weights_t, drafts_m, kms_m, least_gms_m, has_guessed_weights=is_guessed
         )
 
     def placing(self, vessel: Vessel) -> "LimitTable":
@@ -116,6 +141,10 @@ class LimitTable:
         at_t = displacement_t or self.assumed_t
         return self.by_peak is not None and bool(np.interp(at_t, self.displacements_t, self.by_peak) >= 0.5)
 
+    @property
+    def has_km(self) -> bool:
+        return not np.isnan(self.kms_m[0])
+
     def covers(self, displacement_t: float) -> bool:
         return bool(self.displacements_t[0] <= displacement_t <= self.displacements_t[-1])
 
@@ -134,22 +163,35 @@ class LimitTable:
 def read_tables(data_dir: Path) -> FolderTables | None:
     """None for a folder with no tables. A fault in the loading file leaves the tables in use."""
     kn, hydrostatics = _find(data_dir, "kn"), _find(data_dir, "hydrostatics")
-    if not kn and not hydrostatics:
+    has_limits = os.path.lexists(data_dir / LIMITS_FILE)
+    if not (kn or hydrostatics or has_limits):
         return None
-    if not kn or not hydrostatics:
+    if (kn and not hydrostatics) or not (kn or has_limits):
         missing = "hydrostatics" if kn else "kn"
         raise InputError(f"{kn or hydrostatics} needs {missing}.csv or {missing}.xlsx beside it.")
 
-    from appliance.stability.booklet import read_booklet  # only now is the reader loaded
+    from appliance.limit.limit_file import load_rows  # only now is the reader loaded
+    from appliance.stability.booklet import read_booklet
 
-    booklet = read_booklet(kn, hydrostatics)
-    if not os.path.lexists(data_dir / LOADING_FILE):
-        return FolderTables(booklet, booklet.range_t())
+    booklet = read_booklet(kn, hydrostatics) if kn and hydrostatics else None
+    upright = booklet.hydrostatics if booklet else folders_hydrostatics(data_dir)
+    rows = load_rows(data_dir / LIMITS_FILE, upright) if has_limits else None
+    # The range of a table of limits may depend on her sizes, so `open_book` fills it in.
+    tables = FolderTables(booklet, booklet.range_t() if booklet else (0, 0), limit_rows=rows)
+    if not (upright and os.path.lexists(data_dir / LOADING_FILE)):
+        return tables
     try:
-        loaded = work_out(load_condition(data_dir / LOADING_FILE), booklet.hydrostatics)
+        return replace(
+            tables, calculated_gm_m=work_out(load_condition(data_dir / LOADING_FILE), upright).gm_m
+        )
     except InputError as error:
-        return FolderTables(booklet, booklet.range_t(), loading_problem=str(error))
-    return FolderTables(booklet, booklet.range_t(), loaded.gm_m)
+        return replace(tables, loading_problem=str(error))
+
+
+def folders_hydrostatics(data_dir: Path) -> Hydrostatics | None:
+    from appliance.stability.booklet import read_hydrostatics
+
+    return read_hydrostatics(path) if (path := _find(data_dir, "hydrostatics")) else None
 
 
 def box_tables(length_m: float, beam_m: float, depth_m: float, range_t: tuple[float, float]) -> FolderTables:
@@ -175,6 +217,8 @@ def open_book(vessel: Vessel, tables: FolderTables | None = None) -> LimitTable 
     """A booklet takes precedence over an estimate. None with neither that nor a freeboard, or no GM."""
     if not vessel.has_gm:
         return None
+    if tables and tables.limit_rows:
+        return LimitTable.of_rows(tables, tables.limit_rows, vessel).placing(vessel)
     if tables:
         return LimitTable.of(tables, vessel.downflooding_deg).placing(vessel)
     return None if vessel.freeboard_m is None else _estimated_book(vessel.believed)

@@ -123,9 +123,9 @@ class _Load:
     def _failed(self, start_t: float, gm_m: float, weight_t: float) -> str:
         """The id of the first criterion that she would fail, or "limit" if her GM limit asks for more."""
         book, after_t = self._book, start_t + weight_t
-        if not book.criteria_apply:
-            return "limit"
         booklet, km_m = book.tables.booklet, book.km_m(after_t)
+        if not (booklet and book.criteria_apply):
+            return "limit"
         kg_m = km_m - self._gm_after_m(start_t, gm_m, weight_t)
         curve = RightingCurve(booklet.heel_deg, booklet.kn_m(after_t), km_m, kg_m)
         return next(
@@ -153,7 +153,9 @@ def view(
 
     `limit_m` is the limit in force, if that may be higher than this table's.
     """
-    laden_m = _as_laden(book, settings, entered_t, tested_m) if tested_m and not gm_m else None
+    laden_m = (
+        _as_laden(book, settings, entered_t, tested_m) if tested_m and not gm_m and book.has_km else None
+    )
     tables, displacement_t, typed_m = book.tables, entered_t or book.assumed_t, settings.limits.gm_warning_m
     km_m, least_gm_m, drafts_m = book.km_m(displacement_t), book.least_gm_m(displacement_t), book.drafts_m
     likely_m, limit_m = book.likely_gms_m, max(limit_m, least_gm_m, typed_m)
@@ -167,22 +169,27 @@ def view(
         "estimate": book.is_estimate,
         "criteria_apply": book.criteria_apply,
         "load": _load(book, settings.vessel.believed, entered_t),
-        "rough": tables.booklet.rough,
+        "rough": bool(tables.booklet and tables.booklet.rough),
+        "has_curves": tables.booklet is not None,
+        "guessed_weights": book.has_guessed_weights,
         "least_gm_m": least_gm_m,
         "likely_gm_m": None
         if likely_m is None
         else np.interp(displacement_t, book.displacements_t, likely_m),
         "by_peak": least_gm_m > typed_m and book.is_by_peak(displacement_t),
-        "max_kg_m": km_m - max(least_gm_m, typed_m),
+        "max_kg_m": km_m - max(least_gm_m, typed_m) if book.has_km else None,
         "diagram": {
             "displacement_t": book.displacements_t.tolist(),
-            "max_kg_m": (book.kms_m - np.maximum(book.least_gms_m, typed_m)).tolist(),
+            "max_kg_m": (book.kms_m - np.maximum(book.least_gms_m, typed_m)).tolist()
+            if book.has_km
+            else None,
+            "least_gm_m": np.maximum(book.least_gms_m, typed_m).tolist(),
         },
         "calculated_gm_m": tables.calculated_gm_m,
         "loading_problem": tables.loading_problem,
         "measured": gm_m and _measured(book, displacement_t, gm_m, limit_m),
         "as_tested_gm_m": laden_m and laden_m.value,
-        "what_if": _what_if(book, settings, entered_t, gm_m or laden_m, barred),
+        "what_if": _what_if(book, settings, entered_t, gm_m or laden_m, barred) if book.has_km else None,
     }
 
 
@@ -203,6 +210,12 @@ def _load(book: LimitTable, vessel: Vessel, entered_t: float | None) -> Message 
 
 def _measured(book: LimitTable, displacement_t: float, gm_m: Band, limit_m: float) -> Message:
     booklet, km_m, calculated_m = book.tables.booklet, book.km_m(displacement_t), book.tables.calculated_gm_m
+    is_uncounted = bool(calculated_m and gm_m.high < calculated_m and gm_m.value < WELL_UNDER * calculated_m)
+    found: Message = {"gm_m": gm_m.value, "gm_band_m": [gm_m.low, gm_m.high], "uncounted": is_uncounted}
+    if book.has_km:
+        found |= {"kg_m": km_m - gm_m.value, "kg_band_m": [km_m - gm_m.high, km_m - gm_m.low]}
+    if booklet is None:
+        return found
     curve, lowest = (
         RightingCurve(booklet.heel_deg, booklet.kn_m(displacement_t), km_m, km_m - each_m)
         for each_m in (gm_m.value, gm_m.low)
@@ -211,9 +224,7 @@ def _measured(book: LimitTable, displacement_t: float, gm_m: Band, limit_m: floa
     # An estimate's curve is the typical hull's, and its limit the safe end's. A typed limit has no curve.
     is_overruled = gm_m.value < limit_m and all(each.passed for each in verdicts)
     heels_deg = np.linspace(0, booklet.heel_deg[-1], CURVE_POINTS).tolist()
-    return {
-        "kg_m": km_m - gm_m.value,
-        "kg_band_m": [km_m - gm_m.high, km_m - gm_m.low],
+    return found | {
         "heel_deg": heels_deg,
         "gz_m": [float(curve.gz_m(each)) for each in heels_deg],
         "gz_low_m": [float(lowest.gz_m(each)) for each in heels_deg],
@@ -229,7 +240,4 @@ def _measured(book: LimitTable, displacement_t: float, gm_m: Band, limit_m: floa
             for likely, worst in zip(verdicts, at_lowest, strict=True)
         ],
         "overruled": is_overruled,
-        "uncounted": bool(
-            calculated_m and gm_m.high < calculated_m and gm_m.value < WELL_UNDER * calculated_m
-        ),
     }

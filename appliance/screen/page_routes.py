@@ -13,16 +13,16 @@ from appliance.screen.loop_client import SLOW_COMMAND_S, LoopClient
 def blueprint(loop: LoopClient) -> Blueprint:
     routes = Blueprint("page", __name__, url_prefix="/page")
 
-    @routes.get("/<any(spectra, diagnostics, settings, stability):name>")
+    @routes.get("/<any(spectra, diagnostics, settings, stability, 'limit-table'):name>")
     def show(name: str) -> Response:
-        response = jsonify(loop.command(f"show_{name}"))
+        response = jsonify(loop.command(f"show_{name.replace('-', '_')}"))
         response.cache_control.no_store = True
         return response
 
     @routes.post(
         "/<any(harbour, moor, displacement, load, settings, task, pin, 'check-pin', 'test-outputs'):name>"
     )
-    @routes.post("/<any(setup, figures, 'far-under'):name>")
+    @routes.post("/<any(setup, figures, 'far-under', 'limit-table'):name>")
     def act(name: str) -> Response:
         arguments = json_body()
         if name in ("harbour", "moor", "displacement", "load", "test-outputs", "far-under"):

@@ -25,6 +25,7 @@ from appliance.sensor.samples import Samples
 from appliance.service.commands.calibration import TaskRunner
 from appliance.service.commands.far_under import FarUnder
 from appliance.service.commands.harbour import Harbour
+from appliance.service.commands.limit_table import LimitTableCommands
 from appliance.service.commands.pin import PinLock
 from appliance.service.commands.settings import SettingsCommands
 from appliance.service.commands.setup import SetupCommands
@@ -79,7 +80,9 @@ class Coordinator:
         self.boundary = Boundary(
             clock.now_s, lambda part, failed: self.monitor.report("box_fault", failed, part)
         )
-        loader = BookLoader(tables or partial(read_tables, folder.path), workers[1], worker)
+        loader = BookLoader(
+            lambda: read_tables(folder.path) or (tables() if tables else None), workers[1], worker
+        )
         self._keeper = LimitKeeper(known.in_force, loader, self.note)
         self._harbour = Harbour(self.monitor.reading, self.note)
         self._watch_sync = WatchSync(self.monitor, self._keeper, self._harbour, watch_file, recorder)
@@ -92,6 +95,7 @@ class Coordinator:
         self._lock = PinLock(folder.path, clock, self.note, folder.has_pin)
         self._tasks = TaskRunner(folder, self._lock, worker, clock, self.note)
         settings = SettingsCommands(folder, self._lock, self.note)
+        table = LimitTableCommands(folder, self._lock, loader, self.note)
         self._setup = SetupCommands(folder, self._lock)
         self._merger = LogbookMerger(folder, recorder.while_closed, self.note)
         self.system = system = SystemCommands(
@@ -106,6 +110,8 @@ class Coordinator:
             "displacement": stability.enter,
             "load": stability.load,
             "show_stability": partial(stability.show, self.monitor),
+            "show_limit_table": partial(worker.submit, table.show),
+            "limit_table": partial(worker.submit, table.save),
             "show_settings": settings.show,
             "settings": partial(worker.submit, settings.change),
             "setup": partial(worker.submit, self._setup.keep),

@@ -31,7 +31,7 @@ class Source:
     assumed_boat: bool = False
     crew: Callable[[dict[str, Any]], None] | None = None  # simulated: sees each status, and acts on it
     clip: Clip | None = None  # it drives a monitor of its own, restored from its checkpoint
-    # Loads the stability tables, if they are not in the folder being written.
+    # Loads the stability tables, if there are none in the folder being written.
     tables: Callable[[], FolderTables | None] | None = None
 
     @property

@@ -11,6 +11,7 @@ from pathlib import Path
 from appliance.calibration import Calibration
 from appliance.common.errors import InputError
 from appliance.common.files import unused_path
+from appliance.limit.tables import LIMITS_FILE
 from appliance.settings import progress
 from appliance.storage import good_copies, watch_file
 from appliance.storage.backup.restoring import finish_restore
@@ -89,7 +90,14 @@ def _set_simulated_boat_aside(data_dir: Path) -> None:
         return
     aside = unused_path(data_dir / SIMULATED_MARK)
     aside.mkdir()
-    for name in (*BOATS_FILES, UNLEVELLED_MARK, UNCHECKED_MARK, progress.FILE_NAME, SIMULATED_MARK):
+    for name in (
+        *BOATS_FILES,
+        UNLEVELLED_MARK,
+        UNCHECKED_MARK,
+        progress.FILE_NAME,
+        LIMITS_FILE,
+        SIMULATED_MARK,
+    ):
         with suppress(FileNotFoundError):
             (data_dir / name).rename(aside / name)
     log.warning(

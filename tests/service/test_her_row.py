@@ -8,7 +8,9 @@ import pytest
 
 from appliance.calibration import Calibration, RollTest
 from appliance.calibration.stored import save_calibration
+from appliance.common.language import Text
 from appliance.common.reading import Band, Level
+from appliance.desk.reports.notice import write_notice
 from appliance.desk.voyage_limit import limit_for_voyage
 from appliance.limit.load import limit_for
 from appliance.limit.standing import standing
@@ -122,6 +124,8 @@ def test_a_boat_far_under_her_limit_is_told_at_each_departure_and_it_is_logged(s
     bench = switch_on(data_dir)
     bench.skip(2)
     assert bench.status["standing"]["helps"] == ["shelter", "peak_angle", "more_freeboard"]
+    write_notice(data_dir / "notice.html", data_dir, None, Text("en"), in_feet=False)
+    assert all(each in (data_dir / "notice.html").read_text() for each in ("far under her limit", "25° rule"))
     for _ in range(2):
         assert bench.status["far_under"]["unread"]
         bench.ask("far_under")

@@ -46,7 +46,11 @@ def write_notice(path: Path, data_dir: Path, newest_trip: Trip | None, text: Tex
         limits=limits_in_force(settings),
         standing=standing(settings, calibration, book).to_json(),
         rows=_loaded_limits(book, settings) if book else [],
-        rows_from="estimate" if book and book.is_estimate else "booklet",
+        rows_from="estimate"
+        if book and book.is_estimate
+        else "guessed"
+        if book and book.has_guessed_weights
+        else "booklet",
         booklet_problem=booklet_problem,
         roll_test=next(reversed(calibration.roll_tests), None),
         inclining=next(reversed(calibration.inclinings), None),

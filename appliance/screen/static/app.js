@@ -17,6 +17,7 @@ import { settingsPage } from "./pages/settings/settings.js";
 import { setupPage } from "./pages/setup/setup.js";
 import { spectraPage } from "./pages/spectra/spectra.js";
 import { stabilityPage } from "./pages/stability/stability.js";
+import { tablePage } from "./pages/stability/table.js";
 import { restorePage } from "./pages/system/backup.js";
 import { trendsPage } from "./pages/trends/trends.js";
 import { startActions } from "./shell/actions.js";
@@ -48,6 +49,7 @@ export const PAGES = [
   farUnderPage,
   setupPage,
   restorePage,
+  tablePage,
 ];
 
 startLight();

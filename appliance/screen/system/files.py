@@ -1,4 +1,4 @@
-"""Creates exports and backups, and receives a backup to restore.
+"""Creates exports and backups, and receives a backup to restore or a booklet's table.
 
 A child process does each, so that its libraries do not stay in memory. It runs at low priority.
 """
@@ -25,6 +25,7 @@ from appliance.storage.backup.room import MOST_BACKUP_BYTES, require_room
 
 EXPORT_S, ARCHIVE_S = 300, 1800
 QUEUE_S = 30
+MOST_TABLE_BYTES = 2_000_000
 OF_A_TRIP = {
     "report": "report.html",
     "readings": "readings.csv",
@@ -88,7 +89,9 @@ class FileTransfers:
             "backup.zip", time.strftime("backup-%Y-%m-%d-%H%M.zip")
         )
 
-    def check_size(self, size_bytes: int) -> None:
+    def check_size(self, size_bytes: int, is_table: bool = False) -> None:
+        if is_table and size_bytes > MOST_TABLE_BYTES:
+            raise RefusedError("That is too large for a booklet's table.", "table_too_large")
         if size_bytes > MOST_BACKUP_BYTES:
             raise RefusedError("That is too large for a backup.", "backup_too_large")
         require_room(self._data_dir, size_bytes)
@@ -108,6 +111,13 @@ class FileTransfers:
     def stage(self, backup: IO[bytes]) -> Message:
         """Unpack and check the backup, and return a summary of it."""
         return dict(json.loads(self._archive("stage", self._source_kind(), self._data_dir, stdin=backup)))
+
+    def read_table(self, source: IO[bytes], size_bytes: int, name: str) -> Message:
+        """The figures in a table of maximum KG or least GM. Nothing is saved."""
+        self.check_size(size_bytes, is_table=True)
+        arguments = ["appliance.limit.limit_file", re.sub(r"[^\w. -]", "_", name.rpartition("/")[2][-80:])]
+        with self.receiving(source, size_bytes) as file:
+            return dict(json.loads(_run(arguments, EXPORT_S, self._data_dir, stdin=file)))
 
     def _scratch_folders(self, wanted: ExportRequest) -> list[Path]:
         """An archive may outgrow the memory, where /tmp may be. A failed card leaves only the memory."""

@@ -190,7 +190,7 @@ def _add_saving(routes: Blueprint, files: FileTransfers, jobs: Jobs) -> None:
 
 
 def _add_restoring(routes: Blueprint, loop: LoopClient, files: FileTransfers, jobs: Jobs) -> None:
-    uploads: Tickets[None] = Tickets(LINK_S)
+    uploads: Tickets[str] = Tickets(LINK_S)  # a table's name, or nothing for a backup
 
     @routes.post("/backups")
     def backups() -> Message:
@@ -209,6 +209,20 @@ def _add_restoring(routes: Blueprint, loop: LoopClient, files: FileTransfers, jo
 
         return jobs.start(work)
 
+    @routes.post("/tables")
+    def tables() -> Message:
+        return jobs.start(lambda: client.ask("list_tables"))
+
+    @routes.post("/open-table")
+    def open_table() -> Message:
+        name = str(json_body().get("name"))
+
+        def work() -> Message:
+            with client.asking("read_table", name=name) as (found, stream):
+                return files.read_table(stream, found["size_bytes"], name)
+
+        return jobs.start(work)
+
     @routes.post("/invite")
     def invite() -> Message:
         addresses = _addresses("/#restore")
@@ -219,17 +233,20 @@ def _add_restoring(routes: Blueprint, loop: LoopClient, files: FileTransfers, jo
 
     @routes.post("/upload")
     def allow_upload() -> Message:
+        table = str(json_body().get("table") or "")
         if type(size_bytes := json_body().get("size_bytes")) is int:
-            files.check_size(size_bytes)  # a browser reads no error response while it is still sending
-        return {"path": f"{routes.url_prefix}/upload/{uploads.issue(None)}"}
+            files.check_size(size_bytes, bool(table))  # a browser reads no error while it is still sending
+        return {"path": f"{routes.url_prefix}/upload/{uploads.issue(table)}"}
 
     @routes.put("/upload/<ticket>")
     def upload(ticket: str) -> Message:
-        uploads.find(ticket)
+        table = uploads.find(ticket)
         end_turn()
         request.environ[CONNECTION].allow(2 * ARCHIVE_S)
 
         def work() -> Message:
+            if table:
+                return files.read_table(request.stream, request.content_length or 0, table)
             with files.receiving(request.stream, request.content_length or 0) as backup:
                 return files.stage(backup)
 

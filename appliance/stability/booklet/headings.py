@@ -44,6 +44,14 @@ _SPELLINGS = {
     "deg": r"deg[rs]|degrees?|grados",
     "heel": r"heel(ing)?( angles?)?|angles?( of heel)?|escora|[φϕθø]",
 }
+
+
+def _limit_named(bound: str, figure: str) -> str:
+    """As in `Max. allowable KG (fluid)` or `GMmin`. A plain KG or GM is a loading condition's."""
+    bounds = rf"(?:(?:{bound}|allow(?:able|ed)?|permi(?:ssible|tted)) ?)+"
+    return rf"(?:{bounds}(?:fluid )?(?:{figure})|(?:{figure}) ?{bounds})(?: ?(?:fluid|corrected))?"
+
+
 _NAMES = {
     "displacement": r"(displacements?|displ?|desplazamiento)( (weight|mass|[δ∆w]))?|displt|[δ∆]|weight|mass"
     r"|排水量",
@@ -53,6 +61,8 @@ _NAMES = {
     "KM": r"(height )?(trans(v|verse)? )?(metacent(re|er) )?k ?m ?t?|tkm|km trans(v|verse)?",
     "KB": r"k ?b|vcb",
     "BM": r"b ?m ?t?",
+    "max KG": _limit_named("max(imum|imo)?|máximo|limit(ing)?|critical|最大", "kg|vcg"),
+    "least GM": _limit_named("min(imum|imo)?|mínimo|least|req(uired)?|limit(ing)?|critical|最小", "gm ?t?"),
 }
 # Words that change nothing, and those that make a column second choice to one without them.
 FILLERS = {

@@ -24,13 +24,10 @@ def read_hydrostatics(path: Path) -> Hydrostatics:
     if not HYDROSTATICS.is_enough(columns):
         raise InputError(f"{path}: add a column of KM, or of both KB and BM")
     pages = []
-    for trim_m, rows in _by_trim(columns):
+    for trim_m, rows in by_trim(columns):
         weights = rows[key_of(columns)]
         if "draft" in rows:
-            if rising_order(rows["draft"])[0] != 0:
-                raise rows["draft"].error(0, "is the deepest draft, but stands beside the least displacement")
-            check_steps(rows["draft"])
-            notes += _check_weights(rows["draft"], weights)
+            notes += check_drafts(rows["draft"], weights)
         heights = {name: rows[name] for name in ("KM", "KB", "BM") if name in rows}
         for series in heights.values():
             check_positive(series)
@@ -61,7 +58,7 @@ def read_booklet(kn: Path, hydrostatics: Path) -> Booklet:
     if key == "draft" and np.isnan(upright.table.pages[0].values[0, 0]):
         raise InputError(f"{hydrostatics}: add a column of drafts, because {kn} goes by draft")
     pages, notes, left_out = [], [*upright.notes, *notes], 0
-    for trim_m, rows in _by_trim(columns):
+    for trim_m, rows in by_trim(columns):
         levers = [rows[heel_deg] for heel_deg in heels_deg]
         notes += _check_levers(rows[key], heels_deg, levers)
         weights_t = upright.displacements_t(rows[key].values, trim_m) if key == "draft" else rows[key].values
@@ -80,7 +77,7 @@ def read_booklet(kn: Path, hydrostatics: Path) -> Booklet:
     return replace(booklet, notes=tuple(dict.fromkeys(notes + check_first_slope(kn, booklet))))
 
 
-def _by_trim(columns: Columns) -> Iterator[tuple[float, Columns]]:
+def by_trim(columns: Columns) -> Iterator[tuple[float, Columns]]:
     """The rows at each trim, lightest first."""
     key = columns[key_of(columns)]
     trims_m = columns["trim"].values
@@ -95,8 +92,11 @@ def _by_trim(columns: Columns) -> Iterator[tuple[float, Columns]]:
         yield float(trim_m), {holds: series.take(rows) for holds, series in columns.items()}
 
 
-def _check_weights(drafts: Series, weights: Series) -> list[str]:
+def check_drafts(drafts: Series, weights: Series) -> list[str]:
     """Either of the pair may be wrong, so the message names both."""
+    if rising_order(drafts)[0] != 0:
+        raise drafts.error(0, "is the deepest draft, but stands beside the least displacement")
+    check_steps(drafts)
     places = [f"{place} (at {drafts.cell(row)})" for row, place in enumerate(weights.places)]
     return check_smooth(drafts.values, Series(weights.values, places))
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from appliance.stability.booklet.headings import FILLERS, LENGTHS_M, UNITS, Holds, units_for, words_of
 
 _LEVERS = "KN"
-_HEIGHTS = ("KM", "KB", "BM")
+_HEIGHTS = ("KM", "KB", "BM", "max KG", "least GM")
 _EVERYTHING: tuple[str, ...] = ("displacement", "volume", "draft", "trim", _LEVERS, *_HEIGHTS)
 _LOOSE = ("all", "hydrostatics", "hydrostatic", "curves", "weight")  # "… in" may be followed by anything
 _SUBJECTS: dict[str, tuple[str, ...]] = {

@@ -16,7 +16,7 @@ from appliance.calibration.stored import SensorAxes, save_calibration
 from appliance.common.arrays import Array
 from appliance.common.files import flush_to_card, read_limited, unused_path, write_atomically
 from appliance.common.messages import Message, RefusedError
-from appliance.limit.tables import LOADING_FILE
+from appliance.limit.tables import LIMITS_FILE, LOADING_FILE
 from appliance.settings import Settings, vessel_file
 from appliance.storage import good_copies
 from appliance.storage.backup.room import MOST_FILE_BYTES, require_room
@@ -31,7 +31,7 @@ from appliance.storage.good_copies import CALIBRATION, VESSEL
 from appliance.storage.logbook import schema
 from appliance.storage.wiring import Wiring
 
-TABLES = ("kn.csv", "kn.xlsx", "hydrostatics.csv", "hydrostatics.xlsx", LOADING_FILE)
+TABLES = ("kn.csv", "kn.xlsx", "hydrostatics.csv", "hydrostatics.xlsx", LIMITS_FILE, LOADING_FILE)
 FILES = (VESSEL.name, CALIBRATION.name, UNLEVELLED_MARK, UNCHECKED_MARK, *TABLES)
 COPIES = tuple(f"{good_copies.FOLDER}/{each.name}" for each in (VESSEL, CALIBRATION))
 DRAFT, DECIDED = "restore-draft", "restore-decided"

@@ -1,7 +1,7 @@
 """Answers one request on standard input and output, where systemd has put the connection.
 
 request   {"job": "save", "arguments": {...}}, and for `save` the file's bytes
-answer    {"result": {...}} or {"error": "...", "reason": "..."}, and for `read_backup` the file's bytes
+answer    {"result": {...}} or {"error": "...", "reason": "..."}, and for one of READS the file's bytes
 """
 
 import json
@@ -16,6 +16,8 @@ from appliance.common.messages import Message, encode, refusal
 from appliance.screen.system.client import MOST_LINE_BYTES, copy_exactly
 from appliance.system.actions import host, stick
 
+READS: dict[str, stick.Kind] = {"read_backup": "backups", "read_table": "tables"}
+
 
 def answer(source: BinaryIO, sink: BinaryIO) -> None:
     jobs: dict[str, Callable[..., Message]] = {
@@ -25,12 +27,13 @@ def answer(source: BinaryIO, sink: BinaryIO) -> None:
         "hotspot": host.hotspot,
         "find_stick": stick.find_stick,
         "save": partial(stick.save, source),
-        "list_backups": stick.list_backups,
+        "list_backups": partial(stick.list_files, "backups"),
+        "list_tables": partial(stick.list_files, "tables"),
     }
     try:
         request = json.loads(source.readline(MOST_LINE_BYTES))
-        if request["job"] == "read_backup":
-            _send_backup(sink, **request["arguments"])
+        if request["job"] in READS:
+            _send_file(sink, READS[request["job"]], **request["arguments"])
         else:
             sink.write(encode({"result": jobs[request["job"]](**request["arguments"])}))
     except InputError as error:
@@ -40,8 +43,8 @@ def answer(source: BinaryIO, sink: BinaryIO) -> None:
         sink.write(encode({"error": f"The request is not understood: {error!r}", "reason": "invalid"}))
 
 
-def _send_backup(sink: BinaryIO, name: str) -> None:
-    with stick.open_backup(name) as file:
+def _send_file(sink: BinaryIO, kind: stick.Kind, name: str) -> None:
+    with stick.open_file(kind, name) as file:
         size_bytes = os.fstat(file.fileno()).st_size
         sink.write(encode({"result": {"size_bytes": size_bytes}}))
         try:

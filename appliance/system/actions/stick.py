@@ -8,7 +8,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, Literal
 
 from appliance.common.files import drafting
 from appliance.common.messages import Message, RefusedError
@@ -21,6 +21,9 @@ FOLDER = "Keelwatch"
 FILE_NAME = re.compile(r"\w[\w.-]{0,150}")
 MOST_LISTED = 200
 NO_PASSWORD_PROMPT = {"auth.no_user_interaction": ("b", True)}
+
+Kind = Literal["backups", "tables"]
+NAMES = {"backups": re.compile(r".*(?i:backup).*\.zip"), "tables": re.compile(r".*\.(?i:csv|xlsx)")}
 
 
 def find_stick() -> Message:
@@ -45,29 +48,29 @@ def save(source: BinaryIO, name: str, size_bytes: int) -> Message:
     return {"name": f"{FOLDER}/{path.name}"}
 
 
-def list_backups() -> Message:
+def list_files(kind: Kind) -> Message:
     with _mounted() as root:
-        found = _backups(root).items()
-        return {"backups": [{"name": name, "size_bytes": path.stat().st_size} for name, path in found]}
+        found = _files(root, kind).items()
+        return {kind: [{"name": name, "size_bytes": path.stat().st_size} for name, path in found]}
 
 
 @contextmanager
-def open_backup(name: str) -> Iterator[BinaryIO]:
+def open_file(kind: Kind, name: str) -> Iterator[BinaryIO]:
     with _mounted() as root:
-        if (path := _backups(root).get(name)) is None:
-            raise RefusedError("That backup is not on the stick.", "no_backup")
+        if (path := _files(root, kind).get(name)) is None:
+            raise RefusedError("That file is not on the stick.", f"no_{kind.removesuffix('s')}")
         with path.open("rb") as file:
             yield file
 
 
-def _backups(root: Path) -> dict[str, Path]:
+def _files(root: Path, kind: Kind) -> dict[str, Path]:
     """Newest first. One that came by way of a phone or PC may lie at the top of the stick."""
     paths = [
         path
         for folder in (root / FOLDER, root)
         if not folder.is_symlink()
-        for path in folder.glob("[!.]*.zip")
-        if "backup" in path.name.lower() and path.is_file() and not path.is_symlink()
+        for path in folder.glob("[!.]*")
+        if NAMES[kind].fullmatch(path.name) and path.is_file() and not path.is_symlink()
     ]
     paths.sort(key=lambda path: (path.stat().st_mtime, path.name), reverse=True)
     return {str(path.relative_to(root)): path for path in paths[:MOST_LISTED]}

@@ -11,11 +11,11 @@ export class Refusal extends Error {}
 export const describeBoat = ({ name, length_m: lengthM, beam_m: beamM }) =>
   `${name} (${lengthWithUnit(lengthM, 1)} × ${lengthWithUnit(beamM, 1)})`;
 
-/** @param {{reason?: string, vessel?: Status["vessel"]}} answer */
-function refusal({ reason, vessel }) {
+/** @param {{reason?: string, error?: string, vessel?: Status["vessel"]}} answer */
+function refusal({ reason, error, vessel }) {
   if (!reason) return new Refusal(text("dialog.no_answer"));
   const key = [`system.why.${reason}`, `setup.why.${reason}`].find(hasText) ?? "system.why.failed";
-  return new Refusal(text(key, { boat: vessel && describeBoat(vessel) }));
+  return new Refusal(text(key, { boat: vessel && describeBoat(vessel), cause: error }));
 }
 
 // A GET, or a POST when there is a body. It waits for the end of a job that the box starts.

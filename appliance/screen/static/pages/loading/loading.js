@@ -154,7 +154,7 @@ export const loadingPage = {
       setText(empty, clearedT ? text("loading.undo", { weight: weight(clearedT) }) : text("loading.empty"));
       setText(facts.cells.added, book.entered || book.estimate ? weight(load.added_t) : text("loading.not_entered"));
       setText(facts.cells.limit, `${lengthWithUnit(gmBasis === "tested" ? book.as_tested_gm_m : live.reading.gm_m)} / ${lengthWithUnit(live.status?.limits.gm_warning_m)}`);
-      for (const place of ["deck", "hold"]) setText(facts.cells[place], roomWords(book.what_if[place], gmBasis));
+      for (const place of ["deck", "hold"]) setText(facts.cells[place], book.what_if ? roomWords(book.what_if[place], gmBasis) : text("loading.needs_km"));
       // Until the box has the new waterline, these would be of the old one.
       if (draggedM !== null) for (const fact of ["added", "deck", "hold"]) setText(facts.cells[fact], weight(null));
     }

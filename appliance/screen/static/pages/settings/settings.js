@@ -12,7 +12,7 @@ import { currentStatus, runSteps } from "../setup/flow.js";
 import { kindStep } from "../setup/kind-step.js";
 import { levelStep, starboardStep } from "../setup/level-steps.js";
 import { hornStep, pinStep } from "../setup/safeguard-steps.js";
-import { gmStep, standingStep } from "../setup/standing-steps.js";
+import { gmStep, standingStep, standingStepWith } from "../setup/standing-steps.js";
 import { inclineStep, rollStep } from "../setup/test-steps.js";
 import { backupStep } from "../system/backup.js";
 import { clockStep } from "../system/clock.js";
@@ -22,13 +22,14 @@ import { limitSteps } from "./limit-steps.js";
 import { showNotice } from "./notice.js";
 
 const ifMoved = (step) => ({ ...step, start: (view) => (view.shared.moved ? step.start(view) : view.next()) });
+const limitStep = standingStepWith((view) => ({ aside: currentStatus()?.has_gm !== false && ["table.open", () => openPage("table")], forward: ["setup.done.finish", view.next] }));
 const NEED_NO_PIN = ["standing", "gm", "notice", "display"];
 const NEED_NO_SET_UP = ["backup", "clock", "power", "pin"]; // a new card is set up by restoring it
 const NEED_GM = ["gm", "incline", "roll_test"];
 const ENTRY_OF_STEP = { sizes: "boat", kind: "boat", freeboard: "boat", starboard: "level" }; // the others have their step's name
 
 const ENTRIES = {
-  standing: [[standingStep], "M2 16h20M8 12v8M16 13l-3-6h6z"],
+  standing: [[limitStep], "M2 16h20M8 12v8M16 13l-3-6h6z"],
   gm: [[gmStep], "M8 8a4 4 0 1 1 6 3.5q-2 1-2 3.5M12 20h.1"],
   notice: [null, "M5 2h14v20H5zM9 7h6M9 12h6M9 17h4"],
   limits: [limitSteps, LEVEL_ICONS.alarm],

@@ -17,10 +17,12 @@ async function enter(key, value) {
   return ok ? null : text("action.failed");
 }
 
-export function limitView() {
+// With no KM there is no KG, so the diagram is of GM, and she must lie above its line.
+export function limitView({ max_kg_m: maxKgM }) {
+  const ofGm = maxKgM === null;
   const [weightUnit, tonnes] = unitOf("displacement_t");
-  const plot = createPlot("stability-diagram", text("stability.limit.title", { unit: lengthUnit(), weight: weightUnit }));
-  const facts = factList("stability", ["kg", "max_kg", "least_gm"]);
+  const plot = createPlot("stability-diagram", text(ofGm ? "stability.limit.title_gm" : "stability.limit.title", { unit: lengthUnit(), weight: weightUnit }));
+  const facts = factList("stability", ofGm ? ["gm", "least_gm"] : ["kg", "max_kg", "least_gm"]);
   const fields = html("div", { class: "button-row" });
   let fieldsFor = null;
 
@@ -40,32 +42,33 @@ export function limitView() {
         onValue: (value) => enter(key, value),
         onDone() {}, // the next answer from the box shows it
       });
-    fields.replaceChildren(field("displacement_t", book.range_t), book.range_m ? field("draft_m", book.range_m) : "");
+    fields.replaceChildren(book.guessed_weights ? "" : field("displacement_t", book.range_t), book.range_m ? field("draft_m", book.range_m) : "");
   }
 
   function drawDiagram({ diagram, measured, displacement_t: displacementT }) {
-    const [weights, limits] = [diagram.displacement_t.map((each) => each / tonnes), diagram.max_kg_m.map(fromMetres)];
-    const heightsM = [...diagram.max_kg_m, ...(measured?.kg_band_m ?? [])];
+    const [limitsM, dotM, bandM] = ofGm ? [diagram.least_gm_m, measured?.gm_m, measured?.gm_band_m] : [diagram.max_kg_m, measured?.kg_m, measured?.kg_band_m];
+    const [weights, limits] = [diagram.displacement_t.map((each) => each / tonnes), limitsM.map(fromMetres)];
+    const heightsM = [...limitsM, ...(bandM ?? [])];
     const [low, high] = [Math.min(...heightsM) - SPARE_M, Math.max(...heightsM) + SPARE_M].map(fromMetres);
     const [light, deep, now] = [weights[0], weights.at(-1), displacementT / tonnes];
+    const edge = ofGm ? high : low;
     const spare = SPARE_SHARE * (deep - light) || 1;
     plot.draw([light - spare, deep + spare], [low, high], ({ x, y, path, rem }) => [
-      svg("path", { class: "zone", d: path([light, ...weights, deep], [low, ...limits, low]) }),
+      svg("path", { class: "zone", d: path([light, ...weights, deep], [edge, ...limits, edge]) }),
       svg("path", { class: "line", d: path(weights, limits) }),
-      svg("text", { x: x(light) + rem / 2, y: y(low) - rem / 2 }, text("stability.permitted")),
+      svg("text", { x: x(light) + rem / 2, y: y(edge) + (ofGm ? rem : -rem / 2) }, text("stability.permitted")),
       ...(measured
         ? [
-            svg("path", { class: "band", d: path([now, now], measured.kg_band_m.map(fromMetres)) }),
-            svg("circle", { id: "stability-dot", cx: x(now), cy: y(fromMetres(measured.kg_m)), r: 0.45 * rem }),
+            svg("path", { class: "band", d: path([now, now], bandM.map(fromMetres)) }),
+            svg("circle", { id: "stability-dot", cx: x(now), cy: y(fromMetres(dotM)), r: 0.45 * rem }),
           ]
         : []),
     ]);
   }
 
   function update(book) {
-    setText(facts.cells.kg, lengthWithUnit(book.measured?.kg_m));
-    setText(facts.cells.max_kg, lengthWithUnit(book.max_kg_m));
-    setText(facts.cells.least_gm, lengthWithUnit(book.least_gm_m));
+    const figuresM = { gm: book.measured?.gm_m, kg: book.measured?.kg_m, max_kg: book.max_kg_m, least_gm: book.least_gm_m };
+    for (const [name, cell] of Object.entries(facts.cells)) setText(cell, lengthWithUnit(figuresM[name]));
     drawFields(book);
     drawDiagram(book);
   }

@@ -14,6 +14,8 @@ const PAUSE_MS = 1000;
 const SHOWN_M = 0.01; // a smaller difference may round away
 const VIEWS = { limit: limitView, curve: curveView, what_if: whatIfView };
 
+const wordsView = (key) => ({ elements: [html("p", { class: "panel" }, text(key))], update() {} });
+
 function describeBasis(book, /** @type {Status} */ status) {
   const values = { weight: describe("displacement_t", book.displacement_t), limit: lengthWithUnit(status?.limits.gm_warning_m) };
   if (status?.limit?.source === "typed") return text("stability.typed", { ...values, least: lengthWithUnit(book.least_gm_m) });
@@ -23,6 +25,7 @@ function describeBasis(book, /** @type {Status} */ status) {
     return text(`stability.estimate${isInDoubt ? "_doubt" : ""}${book.entered ? "_loaded" : ""}`, { ...values, likely });
   }
   const basis = text(book.entered ? "stability.entered" : book.usual ? "stability.usual" : "stability.strictest", values);
+  if (book.guessed_weights) return `${basis} ${text("stability.guessed_weights")}`;
   return book.rough ? `${basis} ${text("stability.rough")}` : basis;
 }
 
@@ -60,9 +63,11 @@ export const stabilityPage = {
       const gmBasis = basisOf(book, live);
       const shown = { ...book, gmBasis, measured: gmBasis === "measured" ? book.measured : null };
       setText(finding, describeFinding(shown, live.status, chosen));
-      if (viewFor !== chosen + lengthUnit()) {
-        [view, viewFor] = [VIEWS[chosen](), chosen + lengthUnit()];
-        body.dataset.view = chosen;
+      const lacks = { curve: book.has_curves === false && "stability.needs_curves", what_if: !book.what_if && "stability.needs_km" }[chosen];
+      const wanted = `${chosen} ${lengthUnit()} ${lacks} ${book.max_kg_m === null}`;
+      if (viewFor !== wanted) {
+        [view, viewFor] = [lacks ? wordsView(lacks) : VIEWS[chosen](book), wanted];
+        body.dataset.view = lacks ? "words" : chosen;
         body.replaceChildren(...view.elements);
       }
       view.update(shown);
