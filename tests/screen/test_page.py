@@ -2,23 +2,18 @@
 
 from dataclasses import replace
 
-import pytest
 from playwright.sync_api import expect
 
 from appliance.common.reading import Alert, AlertState, Level, Reading, UnknownReason
 from appliance.limit.in_force import NEAR_THE_LIMIT
 from tests.support.browser import (  # noqa: F401
-    KIOSK_SIZE,
     PALETTES,
     assert_accessible,
-    assert_fits,
     browser,
     open_page,
     page,
 )
 from tests.support.scripted_loop import (  # noqa: F401
-    ALERT_IDS,
-    CATALOGUES,
     SOUND_BOAT,
     SOURCE,
     TEXT,
@@ -182,27 +177,6 @@ def test_sounds_as_the_box_does_and_asks_for_a_tap_while_it_may_not(page, loop):
     wait_for(lambda: [each["tonesPerS"] > 2 for each in playing()] == [True])
     loop.status |= {"sound": None}
     wait_for(lambda: playing() == [])
-
-
-@pytest.mark.parametrize("size", [KIOSK_SIZE, (360, 780)])
-def test_every_message_fits_in_every_language(open_page, loop, size):
-    page = open_page(size)
-    loop.status |= {"source": SOURCE | {"kind": "replay", "name": "long" * 40, "assumed_boat": True}}
-    loop.show_on(page)
-    cautions = (Alert("not_calibrated", Level.CAUTION, AlertState.ACTIVE),)
-    cases = {
-        f"unknown.{reason}": Reading(1.0, level=Level.CAUTION, unknown_reason=reason, alerts=cautions)
-        for reason in UnknownReason
-    }
-    cases |= {f"alert.{first}": alerting(Level.WARNING, first, *ALERT_IDS) for first in ALERT_IDS}
-    cases["alert.heel"] = alerting(Level.ALARM, "heel", *ALERT_IDS)
-    for language, catalogue in CATALOGUES.items():
-        loop.status |= {"display": {"language": language}}
-        expect(page.locator("html")).to_have_attribute("lang", language)
-        for key, reading in cases.items():
-            loop.reading = replace(reading, time_to_limit_s=5400.0)
-            expect(page.locator("#message-title")).to_have_text((TEXT | catalogue)[f"{key}.title"])
-            assert_fits(page)
 
 
 def test_every_level_can_be_read_in_every_palette(page, loop):

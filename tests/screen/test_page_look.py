@@ -2,7 +2,6 @@
 
 import io
 import json
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -14,15 +13,12 @@ from playwright.sync_api import expect
 from appliance.common.reading import Alert, AlertState, Level, UnknownReason
 from appliance.desk.setups import simulation_setup
 from appliance.screen import kiosk_routes
-from tests.screen.test_page_tour import PAGES, start
 from tests.support.browser import assert_fits, browser, open_page, page  # noqa: F401
 from tests.support.pins import pins  # noqa: F401
-from tests.support.scripted_loop import CATALOGUES, SOUND_BOAT, TEXT, alerting, loop, running_loop  # noqa: F401
+from tests.support.scripted_loop import SOUND_BOAT, TEXT, alerting, loop, running_loop  # noqa: F401
 from tests.support.service import box_on_thread, wait_for
 
 PANEL_PX = (720, 1280)  # Touch Display 2
-PIXEL_MM = 87 / 720  # of the 7-inch one
-LEAST_CAPITAL_MM = 2000 * math.radians(5 / 60)  # what normal sight reads from 2 m
 LEGIBLE = 4.5  # WCAG's contrast for small text
 
 
@@ -70,30 +66,12 @@ def test_whatever_is_not_ok_can_be_read_at_the_lowest_brightness(page, loop):
         for reading in readings:
             loop.reading = reading
             expect(page.locator("body")).to_have_attribute("data-level", reading.level)
-            expect(page.locator("#shade")).to_be_visible()
+            expect(page.locator("#shade")).to_be_visible(visible=reading.level is not Level.ALARM)
             assert contrast(page, "#message-advice") >= LEGIBLE, (palette, reading.level)
+        assert contrast(page, "#orders ul") >= LEGIBLE, palette
     loop.reading = SOUND_BOAT
     expect(page.locator("body")).to_have_attribute("data-level", "ok")
     assert luminance(page).max() < 0.05  # and all of it is dim again
-
-
-# The height of a capital in each piece of text, but for those in drawings.
-CAPITALS_PX = """() => {
-  const pen = document.createElement("canvas").getContext("2d");
-  pen.font = `1000px ${getComputedStyle(document.body).fontFamily}`;
-  const share = pen.measureText("H").actualBoundingBoxAscent / 1000;
-  return [...document.querySelectorAll("body :not(svg *)")]
-    .filter((node) => node.checkVisibility())
-    .filter((node) => [...node.childNodes].some((child) => child.nodeType === 3 && child.data.trim()))
-    .map((node) => [node.textContent, share * parseFloat(getComputedStyle(node).fontSize)]);
-}"""
-
-
-def assert_readable_from_2_m(page):
-    capitals = page.evaluate(CAPITALS_PX)
-    assert len(capitals) > 3
-    assert [words for words, px in capitals if px * PIXEL_MM < LEAST_CAPITAL_MM] == [], page.url
-    assert_fits(page)
 
 
 def assert_buttons_in_view(page):
@@ -106,36 +84,15 @@ def assert_buttons_in_view(page):
     assert buttons.evaluate_all(covered) == []
 
 
-def test_an_upright_panel_can_be_read_from_2_m(open_page, loop):
+def test_an_upright_panel_has_its_tiles_back_after_an_alarm(open_page, loop):
     page = open_page(PANEL_PX)
-    start(page, loop)
-    page.tap("#open-main")  # the first touch lets a browser sound, as the kiosk's always may
-    expect(page.locator("#sound-blocked")).to_be_hidden()
-    for language in CATALOGUES:
-        loop.status |= {"display": {"language": language}}
-        expect(page.locator("html")).to_have_attribute("lang", language)
-        for name, shown in (PAGES | {"settings": ".settings-menu", "main": "#gm"}).items():
-            page.evaluate(f"location.replace('#{name}')")
-            expect(page.locator(shown).first).to_be_attached()
-            assert_readable_from_2_m(page)
-            assert_buttons_in_view(page)
-            assert page.evaluate("document.documentElement.scrollHeight <= innerHeight"), page.url
-        loop.status |= {"berth": "moored"}
-        expect(page.locator("#berth")).to_be_visible()
-        notice, heel = (page.locator(each).bounding_box() for each in ("#berth", "#boat-sides"))
-        assert notice["y"] + notice["height"] <= heel["y"]
-        assert_readable_from_2_m(page)
-        loop.status |= {"berth": "afloat"}
-        loop.reading = alerting(Level.ALARM, "heel", "low_gm")
-        expect(page.locator("#orders")).to_be_visible()
-        assert page.evaluate("document.documentElement.scrollHeight <= innerHeight")
-        assert_readable_from_2_m(page)
-        assert_buttons_in_view(page)
-        loop.reading = SOUND_BOAT
-        expect(page.locator("#acknowledge")).to_be_hidden()
-        assert (
-            page.locator("#roll-period").bounding_box()["y"] < page.locator("footer").bounding_box()["y"] - 50
-        )
+    loop.show_on(page)
+    loop.reading = alerting(Level.ALARM, "heel", "low_gm")
+    expect(page.locator("#orders")).to_be_visible()
+    assert_buttons_in_view(page)
+    loop.reading = SOUND_BOAT
+    expect(page.locator("#acknowledge")).to_be_hidden()
+    expect(page.locator("#roll-period")).to_be_in_viewport(ratio=1)
 
 
 @pytest.mark.parametrize("size", [(360, 640), (390, 844)])

@@ -1,4 +1,4 @@
-"""The headline gives the orders of all that stands. test_page_walk.py checks that they can be read on every screen."""
+"""The headline gives the orders of all that stands. test_page_walk.py checks that they can be read."""
 
 from dataclasses import asdict, replace
 

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 import numpy as np
-import pytest
 from playwright.sync_api import expect
 
 from appliance.common.reading import AlertState, Level
@@ -13,7 +12,7 @@ from appliance.service.sources import replay_source
 from appliance.settings.vessel_file import load_settings
 from tests.support.browser import assert_accessible, assert_fits, browser, open_page, page  # noqa: F401
 from tests.support.pins import pins  # noqa: F401
-from tests.support.scripted_loop import CATALOGUES, SOUND_BOAT, TEXT, alerting, loop, running_loop  # noqa: F401
+from tests.support.scripted_loop import SOUND_BOAT, TEXT, alerting, loop, running_loop  # noqa: F401
 from tests.support.service import box_on_thread, wait_for
 
 AT_STAKE = {
@@ -62,22 +61,6 @@ def test_the_crew_say_moored_and_take_it_back(page, loop):
     expect(page.locator("#berth")).to_contain_text(TEXT["berth.moored.advice"])
     page.get_by_text(TEXT["berth.unmoor"]).tap()
     wait_for(lambda: loop.commands[1:] == [("moor", {"moored": False})])
-
-
-@pytest.mark.parametrize("size", [(800, 480), (360, 780)])
-def test_the_notices_and_the_question_fit_in_every_language(open_page, loop, size):
-    page = open_page(size)
-    loop.reading = LISTING
-    loop.show_on(page)
-    for language, catalogue in CATALOGUES.items():
-        page.tap("#open-main")
-        for berth in ("moored", "aground"):
-            loop.status |= AT_STAKE | {"display": {"language": language}, "berth": berth}
-            expect(page.locator("#berth h2")).to_have_text(catalogue[f"berth.{berth}.title"])
-            assert_fits(page)
-        page.tap("#open-depart")
-        expect(page.locator("#depart-hide")).to_be_visible()
-        assert_fits(page)
 
 
 def test_a_reminder_asks_again_and_an_alarm_that_has_passed_is_named(page, loop):

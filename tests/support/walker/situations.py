@@ -1,0 +1,177 @@
+"""What the box may be saying: states to show each screen in, and situations that bring out more screens."""
+
+from dataclasses import replace
+
+from appliance.common.reading import Alert, AlertState, Level, Reading, UnknownReason
+from appliance.desk.setups import simulation_setup
+from appliance.monitor.alerts import ABOUT_THE_BOX
+from tests.screen.test_page_tour import ANSWERS, HARBOUR
+from tests.support.scripted_loop import ALERT_IDS, SOUND_BOAT, SOURCE, TEXT
+from tests.support.service import box_on_thread
+
+ACTIVE, SILENCED, ACKNOWLEDGED = AlertState.ACTIVE, AlertState.SILENCED, AlertState.ACKNOWLEDGED
+NO_GM = replace(SOUND_BOAT, gm_m=None, gm_low_m=None, gm_high_m=None, stability=Level.UNKNOWN)
+LOW_GM = replace(SOUND_BOAT, gm_m=0.3, gm_low_m=0.26, gm_high_m=0.35, time_to_limit_s=5400.0)
+
+
+def state(reading, level, *alerts, answer=ACTIVE, crowds=False, **status):
+    """An alert is an id at her level, or an id and a level.
+
+    If her orders are so many that it `crowds`, a page may scroll; the main page only if it crowds "all".
+    """
+    pairs = [(each, level) if isinstance(each, str) else each for each in alerts]
+    reading = replace(reading, level=level, alerts=tuple(Alert(*pair, answer) for pair in pairs))
+    return {"reading": reading.to_json(), "status": status, "crowds": crowds}
+
+
+STATES = {
+    "ok": {},
+    "unknown": state(replace(NO_GM, unknown_reason=UnknownReason.NO_RESONANCE), Level.UNKNOWN),
+    "caution": state(SOUND_BOAT, Level.CAUTION, "falling_gm", "not_calibrated"),
+    "warning": state(LOW_GM, Level.WARNING, "low_gm"),
+    # As late in the icing scenario.
+    "warnings": state(
+        LOW_GM,
+        Level.WARNING,
+        "held_heel",
+        "low_gm",
+        "growing_list",
+        "d3dcg",
+        answer=SILENCED,
+        crowds=True,
+        silence_left_s=23,
+    ),
+    "alarm": state(SOUND_BOAT, Level.ALARM, "heel"),
+    "acknowledged alarm": state(
+        LOW_GM, Level.ALARM, "low_gm", ("water_aboard", Level.WARNING), answer=ACKNOWLEDGED, crowds=True
+    ),
+    "acknowledged warning": state(SOUND_BOAT, Level.WARNING, "water_aboard", answer=ACKNOWLEDGED),
+    "sensor fault": state(
+        Reading(600.0, unknown_reason=UnknownReason.SENSOR_FAULT), Level.WARNING, "sensor_fault"
+    ),
+}
+
+ABOUT_THE_BOAT = [each for each in ALERT_IDS if each not in ABOUT_THE_BOX]
+CAUTIONS = [(each, Level.CAUTION) for each in ALERT_IDS]
+REPLAY = SOURCE | {"kind": "replay", "name": "long" * 40, "assumed_boat": True}
+# Each thing that the headline can say, with a long list after "Also".
+MESSAGES = {
+    **{each: state(LOW_GM, Level.WARNING, each, *CAUTIONS) for each in ALERT_IDS},
+    **{f"{each} caution": state(LOW_GM, Level.CAUTION, each) for each in ALERT_IDS},
+    **{why: state(replace(NO_GM, unknown_reason=why), Level.CAUTION, *CAUTIONS) for why in UnknownReason},
+    "replay": state(LOW_GM, Level.ALARM, "heel", *CAUTIONS, source=REPLAY),
+    "everything": state(LOW_GM, Level.ALARM, *ABOUT_THE_BOAT, crowds="all"),
+}
+
+# The system's services, which a simulated box does not have.
+CLOCK = {
+    "time_s": 1.8e9,
+    "zone": "Europe/London",
+    "automatic": True,
+    "can_automatic": True,
+    "synchronized": True,
+}
+CODE = ["1" * 25] * 25
+ADDRESSES = [{"url": "http://192.168.100.200:8080/", "qr": CODE, "network": "wlan0"}]
+BACKUP = {
+    "id": "1",
+    "vessel": {"name": "Example", "length_m": 12, "beam_m": 4.4},
+    "made_s": 1.8e9,
+    "trips": 14,
+}
+SYSTEM = {
+    "system": {"available": True, "time_s": 1.8e9, "addresses": ADDRESSES},
+    "clock": CLOCK,
+    "zones": {"zones": ["UTC", "America/Argentina/Buenos_Aires", "America/St_Johns", "Europe/London"]},
+    "hotspot": {
+        "hotspot": {"name": "Keelwatch-1a2b", "password": "abcd-efgh-ijkl", "active": True, "qr": CODE}
+    },
+    "backups": {"backups": [{"name": "Keelwatch/Example-backup-2026-09-24.zip"}]},
+    "open-backup": BACKUP,
+    "restore": {"wiring": "same", "mounting": "kept", "pin": "none", "phones": "off"},
+    "save": {"name": "Keelwatch/Example-trip-14.zip"},
+    "link": {"error": True, "reason": "no_network"},
+    "rotation": {"error": True},  # to turn the picture would load the page afresh
+}
+INCLINED = {
+    "gm_m": 0.71, "whole_error_m": 0.08, "kg_m": 1.9, "displacement_t": 26.0, "displacement_estimated": True,
+    "lift_weight_kg": 850, "lift_reach_m": 3.0, "lift_height_m": 4.0, "lift_heel_deg": 10,
+}  # fmt: skip
+ROLLED = {"roll_period_s": 4.52, "believed_gm_m": 0.7, "gm_low_m": 0.55, "gm_high_m": 0.9}
+# For each test, what it may show: as it runs, and once it is done.
+TASKS = {
+    "level": [("running", {"share": 0.5}), ("done", {})],
+    "starboard": [
+        ("running", {"tilt_deg": 1.0, "wanted_deg": 2.0}),
+        ("done", {"corrected": True, "heel_deg": 2.5}),
+    ],
+    "incline": [("running", {"readings": [], "heel_deg": 1.2}), ("done", INCLINED)],
+    "roll_test": [
+        ("running", {"cue": "let_go", "runs_spoiled": 1}),
+        ("done", ROLLED),
+        ("done", ROLLED | {"typed_gm_m": 1.5, "likely_low_m": 0.5, "likely_high_m": 0.9}),
+        ("refused", {}),
+    ],
+}
+
+
+def recorded(scenario, **vessel):
+    """The status and answers of a real box that has found her GM, which cannot fall behind the product."""
+    source, settings, calibration = simulation_setup(scenario, None, 100)
+    settings = settings.model_copy(update={"vessel": settings.vessel.model_copy(update=vessel)})
+    with box_on_thread(source, settings, calibration=calibration) as box:
+        box.wait_until("reading", lambda reading: reading["gm_m"])
+        status = box.wait_until("status", lambda status: status["standing"])
+        answers = {name: box.request("GET", f"/page/{name}").json() for name in ("settings", "stability")}
+    answers["settings"]["values"]["network"]["allow_phones"] = True
+    quiet = {
+        "source": SOURCE,
+        "sound": None,
+        "sounding": None,
+        "folded": [],
+        "setup_steps": {"resume": None, "undone": []},
+    }
+    return {"status": status | quiet, "reading": SOUND_BOAT.to_json(), "answers": ANSWERS | SYSTEM | answers}
+
+
+def record_situations():
+    usual, with_booklet = recorded("sound", freeboard_m=0.62), recorded("overload")
+
+    def having(name, pages, depth=None, entry=None, **status):
+        limits = {"pages": pages, "depth": depth, "entry": entry and TEXT[entry]}
+        return usual | limits | {"name": name, "status": usual["status"] | status}
+
+    def in_test(kind, stage, figures):
+        task = {"kind": kind, "state": stage, "progress": figures, "result": figures, "reason": "failed"}
+        task["heeling"] = stage == "running" and kind != "level"
+        if kind == "incline":
+            return having(f"{kind} {stage}", ["main", "settings"], 1, "settings.incline", task=task)
+        return having(
+            f"{kind} {stage}", ["main", "setup"], 0, task=task, setup_steps={"resume": kind, "undone": []}
+        )
+
+    new = dict.fromkeys(usual["status"]["setup"], False) | {"needed": True}
+    undone = ["freeboard", "starboard", "horn", "roll_test"]
+    return [
+        having("usual", None),
+        with_booklet | {"name": "booklet", "pages": ["stability", "load"]},
+        having("new", ["setup"], setup=new, setup_steps={"resume": "display", "undone": undone}),
+        having("last step", ["setup"], 0, setup_steps={"resume": "standing", "undone": undone}),
+        having(
+            "put off",
+            ["main", "settings", "load", "setup"],
+            0,
+            booklet=None,
+            setup_steps={"resume": None, "undone": undone},
+        ),
+        having("PIN", ["settings"], 2, "settings.limits", pin_set=True),
+        having("loading", ["harbour"], harbour=HARBOUR),
+        having(
+            "falling",
+            ["depart"],
+            hidden_by_departure=["falling_gm", "growing_list"],
+            baseline={"list_deg": 5.5, "trim_deg": -2.5},
+        ),
+        *(having(berth, ["main", "harbour"], 0, berth=berth) for berth in ("moored", "aground")),
+        *(in_test(kind, *stage) for kind, stages in TASKS.items() for stage in stages),
+    ]
