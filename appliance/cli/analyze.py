@@ -83,7 +83,10 @@ class Analysis:
 @up_option
 @column_option
 @measure_option(
-    "--freeboard", "M", "Her least freeboard on that voyage, which sets her GM limit.", Number(0, 30)
+    "--freeboard",
+    "M",
+    "Her least freeboard on that voyage, for her GM limit and her low side.",
+    Number(0, 30),
 )
 @click.option("--jsonl", is_flag=True, help="Print one reading a second, as JSON lines.")
 @output_option("--report", "a printable report as HTML")

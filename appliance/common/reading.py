@@ -94,6 +94,7 @@ class Reading:
     level: Level = Level.UNKNOWN
     unknown_reason: UnknownReason | None = None
     alerts: tuple[Alert, ...] = ()  # the most urgent first
+    low_side_freeboard_m: float | None = None
 
     def to_json(self) -> dict[str, Any]:
         fields = {

@@ -55,7 +55,7 @@ def limit_for_voyage(
         notes.append(f"The GM limit is {limit.gm_m:.2f} m, {source}.")
     if not book.criteria_apply:
         notes.append("She floods too soon to meet the criteria with any GM. The limit is her hull's alone.")
-    return replace(limit, sinkage_m=max(sunk_m or 0.0, 0.0)), notes
+    return replace(limit, sinkage_m=max(sunk_m or 0.0, 0.0), freeboard_m=freeboard_m), notes
 
 
 def _is_beyond(book: LimitTable, draft_m: float) -> bool:

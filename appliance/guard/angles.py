@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from appliance.common.arrays import Array
 from appliance.common.reading import Level
+from appliance.guard.low_side import Side
 from appliance.guard.posture import Posture, RecentPeak
 from appliance.guard.rule import Rule
 from appliance.guard.tracker import Heels
@@ -26,6 +27,7 @@ class MeanAngles(NamedTuple):
     now_s: float
     posture: Posture
     limits: AngleLimits
+    side: Side | None = None
 
 
 class TickRule(Rule):

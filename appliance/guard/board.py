@@ -202,7 +202,8 @@ class AlertBoard(Stateful):
 
     def _follow(self, each: Occurrence, verdict: Verdict) -> None:
         """It calls again if it is worse, or if it outlasts the alert through which it was answered."""
-        explaining = (other for other in self.raised.values() if each.id in self.kinds[other.id].explains)
+        ids, kinds = (other.id for other in self.raised.values()), self.kinds
+        explaining = (each.id in kinds[other].explains or other in kinds[each.id].yields_to for other in ids)
         if each.is_quiet and each.is_unseen and verdict.is_past and not any(explaining):
             self._call(each)
         if each.measure is None:
@@ -250,7 +251,9 @@ class AlertBoard(Stateful):
     def _answered(self, ago_s: float) -> list[Occurrence]:
         """What a press is for: all that had been listed by then, and all that those explain."""
         answered: list[Occurrence] = []
-        for each in sorted(self.raised.values(), key=lambda each: self.kinds[each.id].order):
+        for each in sorted(
+            self.raised.values(), key=lambda each: (-each.priority.rank, self.kinds[each.id].order)
+        ):
             is_explained = any(other in answered for other in self._over(each, explaining=True))
             if each.state is not AlertState.ACKNOWLEDGED and (
                 self.now_s - each.shown_s >= ago_s or is_explained
@@ -281,15 +284,20 @@ class AlertBoard(Stateful):
 
     def _over(self, each: Occurrence, explaining: bool = False) -> Iterator[Occurrence]:
         """Those that are at least as urgent, and explain it or, by default, cover it in any way."""
+        own = self.kinds[each.id]
         for other in self.raised.values():
             kind = self.kinds[other.id]
             is_over = each.id in kind.explains or (each.id in kind.covers and not explaining)
-            if is_over and other.priority.rank >= each.priority.rank:
+            lead = other.priority.rank - each.priority.rank
+            if kind.caution_order and other.priority is Level.CAUTION:
+                continue
+            if (is_over and lead >= 0) or (other.id in own.yields_to and lead > 0):
                 yield other
 
     def _urgency(self, each: Occurrence) -> tuple[int, bool, int]:
         """Among equals, one that sounds comes first. The alert of order 0 stays first even when quiet."""
-        order = self.kinds[each.id].order
+        kind = self.kinds[each.id]
+        order = (each.priority is Level.CAUTION and kind.caution_order) or kind.order
         return -each.priority.rank, order > 0 and each.is_quiet and each.priority is not Level.CAUTION, order
 
 

@@ -17,6 +17,7 @@ from appliance.guard.angles import AngleLimits, MeanAngles, NewTicks, TickRule
 from appliance.guard.attitude import Vector
 from appliance.guard.board import AlertBoard, Verdict
 from appliance.guard.health import SensorHealth, finite_samples
+from appliance.guard.low_side import Side
 from appliance.guard.posture import Posture, PostureTracker
 from appliance.guard.rule import AlertKind
 from appliance.guard.rules import Rules
@@ -35,6 +36,7 @@ class Guard(Stateful):
     tracker: MotionTracker
     health: SensorHealth
     posture: Posture = Posture()
+    side: Side | None = None  # as the rest of the box last gave it
     outlook: Level = Level.UNKNOWN  # her level but for the alerts, as the rest of the box last judged it
     interruptions: int = 0  # times that measuring has stopped, or has been found false
     each_tick: Rules
@@ -60,11 +62,16 @@ class Guard(Stateful):
         self.each_second = Rules(
             [kind for kind in GUARD_ALERTS.values() if kind not in instant], board, self.boundary
         )
-        self._postures, self._second = PostureTracker(fitting.roll_period_s), ([], [])
+        self._postures, self._second = PostureTracker(fitting), ([], [])
 
     @property
     def level(self) -> Level:
         return self.outlook if self.board.worst is Level.OK else self.board.worst
+
+    @property
+    def low_side_freeboard_m(self) -> float | None:
+        side, heel_deg = self.side, self.posture.low_side_deg
+        return side.left_m(heel_deg) if side and side.is_known and heel_deg is not None else None
 
     def feed(self, given: Samples) -> Iterator[Second]:
         """Stops at each whole second, when no later sample has been used. Run it to its end."""
@@ -95,7 +102,7 @@ class Guard(Stateful):
         start_ms2 = start_ms2 or (old.start_ms2 if isinstance(old, TiltTracker) else None)
         self.tracker = MotionTracker(fitting) if fitting.axes else TiltTracker(fitting, start_ms2)
         self.tracker.last_sample_s, self.tracker.sample_interval_s = old.last_sample_s, old.sample_interval_s
-        self._postures = PostureTracker(fitting.roll_period_s)
+        self._postures = PostureTracker(fitting)
         self._interrupt()
 
     def report_part(self, part: str, has_failed: bool) -> None:
@@ -133,9 +140,9 @@ class Guard(Stateful):
             self.boundary.run("axes", self.health.judge_second, now_s, self.tracker)
             second, self._second = self._second, ([], [])
             if not self.health.has_stopped:
-                measures = now_s, self.tracker, second[1], self._knows_trim
+                measures = now_s, self.tracker, second[1], self._knows_trim, self.side
                 self.posture = self.boundary.run("posture", self._postures.update, *measures) or Posture()
-                self.each_second.judge(MeanAngles(now_s, self.posture, self.limits))
+                self.each_second.judge(MeanAngles(now_s, self.posture, self.limits, self.side))
             self.set_pins()
             yield second
         self.board.advance(max(self.board.now_s, until_s))

@@ -11,13 +11,15 @@ from appliance.common.arrays import Array
 from appliance.common.constants import GRAVITY_MS2
 from appliance.common.state import Stateful
 from appliance.guard.history import Channel, History
-from appliance.guard.tracker import MotionTracker
+from appliance.guard.low_side import LIFT_ROLLS, Side, dip_deg, shared, sudden_heel_deg
+from appliance.guard.tracker import Fitting, MotionTracker, SourceKind
 
 LIST_ROLLS = 10
 HELD_ROLLS = 4  # the shortest tapered mean that filters out a heavy roll
 # In seconds, since waves set her pitching whatever her size. It lags by 20 s, and hides periods under 20 s.
 HELD_TRIM_S = 40
 PEAK_MEMORY_S = 180
+DIP_MEMORY_S = 10  # long enough to be read off the screen
 
 
 @dataclass(frozen=True)
@@ -34,18 +36,28 @@ class Posture:
     # As a pendulum would show it. In a long turn this is steady, while the filter's list wanders.
     felt_list_deg: float | None = None
     least_heel_deg: float = 0.0  # the nearest that she came to upright in the last second
+    # These two only where her side is known.
+    low_side_deg: float | None = None  # like the held heel, but it follows a lift in seconds
+    dip_deg: float | None = None  # an open boat's greatest heel to the water of late
 
 
 class PostureTracker(Stateful):
     _port: "RecentPeak"
     _starboard: "RecentPeak"
+    _dip: "RecentPeak"
 
-    def __init__(self, roll_period_s: float) -> None:
+    def __init__(self, fitting: Fitting) -> None:
+        self._fitting, roll_period_s = fitting, fitting.roll_period_s
         self._list_span_s, self._held_span_s = LIST_ROLLS * roll_period_s, HELD_ROLLS * roll_period_s
-        self._port, self._starboard = RecentPeak(), RecentPeak()
+        self._port, self._starboard, self._dip = RecentPeak(), RecentPeak(), RecentPeak()
 
     def update(
-        self, now_s: float, tracker: MotionTracker, heels_deg: list[float], knows_trim: bool
+        self,
+        now_s: float,
+        tracker: MotionTracker,
+        heels_deg: list[float],
+        knows_trim: bool,
+        side: Side | None,
     ) -> Posture:
         """`heels_deg` are the ticks since the last update."""
         if not tracker.knows_heel:
@@ -60,6 +72,9 @@ class PostureTracker(Stateful):
         if history.duration_s < self._list_span_s / 3:
             return quick_figures
         slow, quick = _mean_deg(history.last(self._list_span_s)), _mean_deg(history.last(self._held_span_s))
+        low_side_deg = dipped_deg = None
+        if side and self._fitting.axes:  # an unlevelled box cannot tell her side from her bow
+            low_side_deg, dipped_deg = self._low_side(now_s, tracker, side, quick[Channel.HEEL])
         return replace(
             quick_figures,
             list_deg=slow[Channel.HEEL],
@@ -67,7 +82,23 @@ class PostureTracker(Stateful):
             held_deg=quick[Channel.HEEL],
             felt_list_deg=slow[Channel.ACCEL_Y] / GRAVITY_MS2 or None,
             turn_dps=quick[Channel.YAW_RATE] - math.degrees(tracker.yaw_bias_rad_s),
+            low_side_deg=low_side_deg,
+            dip_deg=dipped_deg,
         )
+
+    def _low_side(
+        self, now_s: float, tracker: MotionTracker, side: Side, held_deg: float
+    ) -> tuple[float, float | None]:
+        history, fitting = tracker.history, self._fitting
+        feels_water = tracker.source_kind is SourceKind.SIX_AXES
+        means = _mean_deg(history.last(LIFT_ROLLS * fitting.roll_period_s))
+        lifted_deg, dipped_deg = means[Channel.HEEL], None
+        if feels_water:
+            lifted_deg = shared(lifted_deg, means[Channel.ACCEL_Y] / GRAVITY_MS2)
+            if side.dip_lines_m:
+                latest_deg = dip_deg(history, fitting, tracker.yaw_bias_rad_s)
+                dipped_deg = self._dip.update(now_s, latest_deg, DIP_MEMORY_S)
+        return max(held_deg, lifted_deg, sudden_heel_deg(history, fitting, feels_water), key=abs), dipped_deg
 
 
 def _held_trim_deg(history: History) -> float | None:

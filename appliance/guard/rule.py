@@ -113,6 +113,8 @@ class AlertKind:
     # It sounds again when its measure is this much worse: degrees, metres of GM, or the index.
     # Each is our own choice, above the scatter of the measure.
     worse_by: float = math.inf
+    yields_to: tuple[str, ...] = ()  # of those that it explains: they explain it, when they are more urgent
+    caution_order: int | None = None  # for a caution that may stand all day: it comes later, and hides none
 
     @property
     def is_kept(self) -> bool:

@@ -61,6 +61,7 @@ class Fitting:
     axes: tuple[Vector, Vector, Vector] | None  # forward, port and up, in the sensor's; None until levelled
     roll_period_s: float  # hers, as tested or assumed
     height_m: float = 0.0  # over the roll axis, as far as it is known
+    forward_m: float = 0.0  # of amidships, likewise
 
     @property
     def rate_hz(self) -> int:

@@ -26,6 +26,7 @@ class GmLimit:
     is_known: bool = True  # False while her tables or her load have yet to be read
     added_t: float | None = None  # the part of `displacement_t` that is beyond her usual draft
     if_laden_m: float = 0.0  # with no load entered: the most that her booklet asks of her with any
+    freeboard_m: float | None = None  # as measured on a recorded voyage; else it follows from the sinkage
 
     @property
     def gm_m(self) -> float:

@@ -28,9 +28,8 @@ class Basis:
     def fitting(self) -> Fitting:
         boat, axes = self.boat, self.mounting
         height_m = boat.sensor_height_m if axes and boat.sensor_height_measured else 0.0
-        return Fitting(
-            (axes.forward, axes.port, axes.up) if axes else None, boat.reference_period_s, height_m
-        )
+        vectors = (axes.forward, axes.port, axes.up) if axes else None
+        return Fitting(vectors, boat.reference_period_s, height_m, boat.sensor_forward_m or 0.0)
 
     def has_new_roll_test(self, before: "Basis") -> bool:
         return self.boat.roll_tested and self.boat.reference_period_s != before.boat.reference_period_s

@@ -12,13 +12,14 @@ from appliance.common.state import Stateful
 from appliance.guard.board import SILENCE_S, Verdict
 from appliance.guard.guard import Guard, Second
 from appliance.limit.in_force import GmLimit, limits_in_force
+from appliance.limit.side import side_of
 from appliance.monitor.alerts import ALERTS
 from appliance.monitor.assessment import Assessment
 from appliance.monitor.basis import Basis
 from appliance.monitor.departure import Departure
 from appliance.monitor.estimator import Estimator
 from appliance.monitor.motion.periods import Spectra
-from appliance.monitor.read_out import read_out
+from appliance.monitor.read_out import read_low_side, read_out
 from appliance.monitor.released import LoadState
 from appliance.monitor.sample_rate import RepeatedRoll
 from appliance.monitor.state import WatchState
@@ -66,6 +67,7 @@ class Monitor(Stateful):
         self.watch = Watch(self.guard, self._basis, departure or Departure())
         self._repeated_roll = RepeatedRoll()
         self._estimate_afresh()
+        self._post_side()
 
     def feed(self, samples: Samples) -> list[Reading]:
         """One reading for each whole second that has passed. None of them uses a later sample."""
@@ -101,12 +103,14 @@ class Monitor(Stateful):
         if self._basis != before:
             self.watch.change_basis(self._basis, settings.limits, self.gm_limit)
             self._estimate_afresh()
+        self._post_side()
 
     def judge_by(self, gm_limit: GmLimit) -> None:
         """Until it is given one, her limit is the typed one. Raised alerts stand."""
         if gm_limit != self._gm_limit:
             self._note(["judge_by", asdict(gm_limit)])
             self._gm_limit = gm_limit
+            self._post_side()
             if self._found.gm_m:
                 self.watch.judge_gm(self._found, self.settings.limits, gm_limit)
             self._doubt = self._doubt or self._find_doubt()
@@ -117,6 +121,7 @@ class Monitor(Stateful):
         if condition != self.condition:
             self._note(["allow_for", asdict(condition)])
             was_under_test, self.condition = self.condition.is_under_test, condition
+            self._post_side()
             if was_under_test and not condition.is_under_test:
                 self._estimate_afresh()
             elif condition.is_under_test:
@@ -129,6 +134,7 @@ class Monitor(Stateful):
         if not self._basis.has_gm:
             state = replace(state, departure=replace(state.departure, gm_m=None))
         self.watch.adopt(state)
+        self._post_side()
         self._post_outlook()
 
     def depart(self, hide: bool = False) -> None:
@@ -198,13 +204,14 @@ class Monitor(Stateful):
         return (self.guard.board.sounding or (None, None))[0]
 
     @property
-    def leaning(self) -> dict[str, float | bool | None]:
+    def leaning(self) -> dict[str, Any]:
         """The measures behind the heel, trim and list alerts that a reading does not hold."""
         posture, tilt = self.guard.posture, self.guard.board.raised.get("tilt")
         return {
             "held_heel_deg": posture.held_deg,
             "held_trim_deg": posture.held_trim_deg,
             "peak_tilt_deg": tilt.measure if tilt and self.guard.tracker.knows_heel else None,
+            "low_side": read_low_side(self.guard, self.settings),
             "holds_list": self.watch.growing_list.holds_list,
         }
 
@@ -320,6 +327,11 @@ class Monitor(Stateful):
         if self._doubts_sizes:
             return UnknownReason.SIZES_IN_DOUBT
         return None if self.gm_limit.is_known else UnknownReason.NO_LIMIT
+
+    def _post_side(self) -> None:
+        self.guard.side = side_of(self.settings, self.gm_limit)
+        if self.guard.side is None and self._basis.is_set_up:  # no measurement could ever clear it
+            self.guard.each_second.withdraw("low_freeboard")
 
     def _post_outlook(self) -> None:
         """Tells the guard what the lamps should show when no alert stands."""

@@ -1,9 +1,12 @@
 """Gathers the measurements, the assessment and the alerts into one reading."""
 
+from typing import Any
+
 from appliance.common.reading import Level, Reading, UnknownReason
 from appliance.guard.guard import Guard
 from appliance.monitor.assessment import Assessment
 from appliance.monitor.watch import Watch
+from appliance.settings import Settings
 
 
 def read_out(guard: Guard, watch: Watch, found: Assessment, doubt: UnknownReason | None) -> Reading:
@@ -37,4 +40,21 @@ def read_out(guard: Guard, watch: Watch, found: Assessment, doubt: UnknownReason
         level=guard.level,
         unknown_reason=found.unknown_reason or doubt,
         alerts=board.shown,
+        low_side_freeboard_m=guard.low_side_freeboard_m,
     )
+
+
+def read_low_side(guard: Guard, settings: Settings) -> dict[str, Any] | None:
+    """What the freeboard gauge shows beside the reading. None if her freeboard is not known."""
+    side, posture = guard.side, guard.posture
+    if side is None:
+        return None
+    return {
+        "heel_deg": posture.low_side_deg,
+        "upright_m": side.freeboard_m,
+        "caution_m": side.caution_m,
+        "warning_m": side.warning_m,
+        "dip_m": None if posture.dip_deg is None else side.left_m(posture.dip_deg),
+        "dip_lines_m": side.dip_lines_m,
+        "wolfson": settings.wolfson.model_dump(),
+    }

@@ -27,7 +27,8 @@ from appliance.settings import Limits
 
 RESTART_S = 30.0  # counted as quiet at each restart: the state may be this old
 AFTER_TEST_S = 120.0  # for the crew to put the weight back, and her mean heel to follow
-BY_THE_TIDE = ("held_heel", "trim", "growing_list")  # not `heel`, at which she may take in water
+# Not `heel`, at which she may take in water.
+BY_THE_TIDE = ("held_heel", "low_freeboard", "trim", "growing_list")
 
 Berth = Literal["afloat", "moored", "aground"]
 TripCause = Literal["button", "left_harbour", "start_in_harbour"]

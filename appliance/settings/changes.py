@@ -17,13 +17,20 @@ from appliance.settings.model import (
     Settings,
     SignalK,
     Vessel,
+    Wolfson,
 )
 from appliance.settings.ranges import Range, ranges_beside, refuse_slip
 
 # Pins and the bus are left to the file: a slip there would silence the horn or lose the sensor.
 FIELDS = {
     f"{name}.{key}": field
-    for name, section in (("vessel", Vessel), ("sensor", Sensor), ("limits", Limits), ("display", Display))
+    for name, section in (
+        ("vessel", Vessel),
+        ("sensor", Sensor),
+        ("limits", Limits),
+        ("display", Display),
+        ("wolfson", Wolfson),
+    )
     for key, field in section.model_fields.items()
     if not key.startswith("i2c_")
 } | {

@@ -34,6 +34,7 @@ ORDERED_LIMITS = (  # (the lower, the higher)
     ("gm_alarm_m", "gm_warning_m"),
     ("d3dcg_alarm", "d3dcg_warning"),
 )
+WOLFSON_PAIRS = (("red_freeboard_m", "amber_freeboard_m"), ("red_sea_m", "amber_sea_m"))
 
 
 def most_freeboard_m(beam_m: float) -> float:
@@ -179,6 +180,23 @@ class Limits(Section):
         return self
 
 
+class Wolfson(Section):
+    """As printed on her Wolfson notice. The box works none of them out."""
+
+    amber_freeboard_m: float | None = Field(default=None, gt=0, le=3)
+    red_freeboard_m: float | None = Field(default=None, gt=0, le=3)
+    amber_sea_m: float | None = Field(default=None, gt=0, le=10)  # significant wave height
+    red_sea_m: float | None = Field(default=None, gt=0, le=10)
+
+    @model_validator(mode="after")
+    def _red_is_under_amber(self) -> Self:
+        for red, amber in WOLFSON_PAIRS:
+            red_m, amber_m = getattr(self, red), getattr(self, amber)
+            if red_m and amber_m and red_m >= amber_m:
+                raise ValueError(f"{red} = {red_m:g} must be less than {amber} = {amber_m:g}")
+        return self
+
+
 class Loads(Section):
     """The height above the keel of the middle of a load, for the what-if."""
 
@@ -278,6 +296,7 @@ class Settings(Section):
     nmea: Nmea = Nmea()
     nmea2000: Nmea2000 = Nmea2000()
     signalk: SignalK = SignalK()
+    wolfson: Wolfson = Wolfson()
 
     def as_typed(self) -> dict[str, Any]:
         """Without defaults. A value that her kind could change is kept if it was typed, and only then."""

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from appliance.common.messages import RefusedError
-from appliance.settings.model import ORDERED_LIMITS, most_freeboard_m, sensor_bounds_m
+from appliance.settings.model import ORDERED_LIMITS, WOLFSON_PAIRS, most_freeboard_m, sensor_bounds_m
 
 LIKELY_LENGTH_M = (4.0, 24.0)  # from a skiff to where the rules for small fishing vessels end
 NARROW_BOATS_SIDE_M = 0.7  # a skiff or a canoe has this much freeboard whatever her beam
@@ -17,6 +17,8 @@ LEAST_STEP = 0.01  # between a warning and its alarm, as the screen shows two de
 # The IS Code's least is 0.35 m. Typed in feet, that is 1.15.
 LIKELY_GM_LIMITS_M = {"limits.gm_warning_m": (0.35, 1.1), "limits.gm_alarm_m": (0.1, 0.6)}
 LIKELY_COEFFICIENTS = (0.6, 1.0)  # a booklet's C, or an f meant for feet, is about 0.4
+# For (red, amber) freeboards and then seas. Centimetres or feet given for metres fall outside.
+LIKELY_WOLFSON_M = (((0.08, 0.6), (0.15, 1.1)), ((0.1, 1.2), (0.2, 2.4)))
 
 Span = tuple[float, float]
 
@@ -71,6 +73,16 @@ def ranges_beside(figures: Mapping[str, Any]) -> Iterator[tuple[str, Range]]:
             (higher, lower, (figures[lower] + LEAST_STEP, anything[1])),
         ):
             yield name, Range(possible, LIKELY_GM_LIMITS_M.get(name, anything), other)
+    for pair, (likely_red_m, likely_amber_m) in zip(WOLFSON_PAIRS, LIKELY_WOLFSON_M, strict=True):
+        red, amber = (f"wolfson.{name}" for name in pair)
+        red_m, amber_m = figures.get(red), figures.get(amber)
+        yield (
+            red,
+            Range(
+                (LEAST_STEP, (amber_m or anything[1]) - LEAST_STEP), likely_red_m, amber if amber_m else None
+            ),
+        )
+        yield amber, Range(((red_m or 0) + LEAST_STEP, anything[1]), likely_amber_m, red if red_m else None)
 
 
 def refuse_slip(name: str, value: float, expected: Range, figures: Mapping[str, Any], *, ask: bool) -> None:

@@ -18,6 +18,17 @@ HARBOUR = Sea((Waves(0.04, 2.8, spread_deg=40), Waves(0.04, 9)), wind_ms=3)
 DEEP_LADEN = Boat(hardening=0, deck_edge_deg=18, vanishing_deg=40)
 # She rolls in 1.5 s, and is well damped.
 CATAMARAN = Boat(10, 4.8, 0.8, gm_m=5, roll_coefficient=0.7, roll_damping_ratio=0.15, hardening=0)
+SKIFF = Boat(
+    5.5,
+    2,
+    0.25,
+    gm_m=1,
+    roll_coefficient=0.8,
+    roll_damping_ratio=0.15,
+    hardening=0.2,
+    deck_edge_deg=17,
+    vanishing_deg=40,
+)
 
 
 @dataclass(frozen=True)
@@ -159,6 +170,27 @@ _VOYAGES = {
         heeling_lever_m=Schedule((240, 0), (255, 0.14), (300, 0.58)),
         trim_deg=Schedule((240, 0), (255, 2)),
         speed_ms=Schedule((240, 1.5), (255, 0)),
+        speed=3,
+    ),
+    "heavy-lift": Scenario(
+        "In calm water she hauls at 4°. After 3 minutes a full bag is lifted, and puts her deck edge under.",
+        boat=Boat(deck_edge_deg=14),
+        sea=Sea((Waves(0.1, 3, spread_deg=40), Waves(0.2, 9)), wind_ms=3),
+        gm_m=Schedule((180, 0.7), (188, 0.5), (240, 0.5), (248, 0.7)),  # it hangs from a high block
+        heeling_lever_m=Schedule(
+            (90, 0), (94, 0.05), (140, 0.05), (144, 0), (180, 0), (188, 0.145), (240, 0.145), (248, 0)
+        ),
+        gives_freeboard=True,
+        speed=3,
+    ),
+    "skiff": Scenario(
+        "An open skiff rides a chop. After 3 minutes a pot comes fast, and her gunwale is hauled down.",
+        boat=SKIFF,
+        sea=Sea((Waves(0.4, 3.2, from_deg=70),), wind_ms=6),
+        heeling_lever_m=Schedule((180, 0), (200, 0.2), (240, 0.2), (243, 0)),
+        mounting=Mounting(forward_m=-1.2, port_m=0.2, above_waterline_m=0.7),
+        gives_freeboard=True,
+        kind="skiff",
         speed=3,
     ),
     "loll": Scenario(

@@ -93,7 +93,16 @@ def test_a_list_that_creeps_under_sail_is_a_caution_and_then_sounds():
 
 
 def test_a_planing_boat_is_quiet_as_she_opens_up_and_slows():
-    steps = [(60, 0, 2), (72, 8, 10), (160, 8, 10), (175, 0, 2), (220, 0, 2), (230, 5, 6), (320, 5, 6), (330, 8, 10)]
+    steps = [
+        (60, 0, 2),
+        (72, 8, 10),
+        (160, 8, 10),
+        (175, 0, 2),
+        (220, 0, 2),
+        (230, 5, 6),
+        (320, 5, 6),
+        (330, 8, 10),
+    ]
     assert first_horn(sail(running(*steps), 120))[1] == "trim"
     assert first_horn(sail(running(*steps), 400, kind="planing")) is None
 

@@ -42,6 +42,7 @@ TITLES = {
     "Under her GM limit": (4, True),
     "Deep, and under her limit": (5, True),
     "Too deep for her GM": (6, None),
+    "Too little freeboard": (6, None),
     "Low stability": (6, None),
 }
 

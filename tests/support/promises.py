@@ -67,7 +67,7 @@ def dangers():
     """The lags are for a boat that rolls in about 4.5 s."""
     return {
         "heel": Danger(("heel", "resonance"), 7, 15, 5, 1.5, 3),  # 2 s to start, and a roll to reach its peak
-        "held_heel": Danger(("held_heel", "heel", "loll"), 28, 15, 4, 1.5, 2),
+        "held_heel": Danger(("held_heel", "low_freeboard", "heel", "loll"), 28, 15, 4, 1.5, 2),
         "trim": Danger(("trim",), 44, 30, 3, 1, 1),
         "gm": Danger(("low_gm", "loll"), 4, 30, 0.05, 0.02, 0.1),
         "water": Danger(("water_aboard", "loll"), 4, 120, math.inf, 0, 0),

@@ -9,8 +9,10 @@ from appliance.calibration import load_calibration
 from appliance.calibration.lifting import her_heaviest_lift
 from appliance.common.language import Text
 from appliance.desk.reports.templating import write_page
+from appliance.guard.low_side import Side
 from appliance.limit.in_force import limits_in_force
-from appliance.limit.load import limit_for
+from appliance.limit.load import at_draft_t, limit_for
+from appliance.limit.side import WARNING_SHARE, side_of
 from appliance.limit.standing import standing
 from appliance.limit.tables import LimitTable, folders_book
 from appliance.settings import Limits, Settings
@@ -20,7 +22,8 @@ from appliance.storage.logbook.event_words import Units
 from appliance.storage.logbook.reader import Trip
 
 ROWS = 6
-DEEPEST_SHARE = 5 / 6  # of an estimate's range, which ends with her deck at the waterline
+# Of her usual freeboard, at the last row. Our own choice: a usual skiff can then haul at 7° with no warning.
+OPEN_BOAT_KEEPS = 2 / 3
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ def write_notice(path: Path, data_dir: Path, newest_trip: Trip | None, text: Tex
     settings, calibration = _settings(data_dir, newest_trip), load_calibration(data_dir)
     book, booklet_problem = folders_book(settings.vessel, data_dir)
     source_kind = newest_trip.source_kind if newest_trip else "sensor"
-    units = Units(text, in_feet)
+    units, side = Units(text, in_feet), side_of(settings, limit_for(None, settings))
     write_page(
         path,
         "notice.html",
@@ -45,7 +48,8 @@ def write_notice(path: Path, data_dir: Path, newest_trip: Trip | None, text: Tex
         vessel=settings.vessel,
         limits=limits_in_force(settings),
         standing=standing(settings, calibration, book).to_json(),
-        rows=_loaded_limits(book, settings) if book else [],
+        rows=_loaded_limits(book, settings, side) if book else [],
+        side=side,
         rows_from="estimate"
         if book and book.is_estimate
         else "guessed"
@@ -70,11 +74,15 @@ def _settings(data_dir: Path, newest_trip: Trip | None) -> Settings:
     return settings or load_settings(data_dir)  # raises, and says what is missing
 
 
-def _loaded_limits(book: LimitTable, settings: Settings) -> list[LoadedLimit]:
-    """The lightest first."""
+def _loaded_limits(book: LimitTable, settings: Settings, side: Side | None) -> list[LoadedLimit]:
+    """The lightest first. An estimate stops short of the loads that leave her too little freeboard."""
     vessel, (light_t, deep_t) = settings.vessel.believed, book.tables.range_t
     if book.is_estimate:
-        deep_t = light_t + DEEPEST_SHARE * (deep_t - light_t)
+        usual_m = vessel.freeboard_m or 0
+        kept_m = max(
+            usual_m * (WARNING_SHARE if vessel.decked else OPEN_BOAT_KEEPS), side.warning_m if side else 0
+        )
+        deep_t = at_draft_t(book, vessel.draft_m + usual_m - kept_m) or light_t
     rows = []
     for tonnes in np.unique(np.linspace(light_t, deep_t, ROWS)).tolist():
         draft_m = freeboard_m = None

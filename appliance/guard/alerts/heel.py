@@ -17,5 +17,12 @@ class HeelRule(TickRule):
 
 
 KIND = AlertKind(
-    "heel", 1, 20, "attitude", HeelRule, covers=("trim",), explains=("tilt", "held_heel"), worse_by=5
+    "heel",
+    1,
+    20,
+    "attitude",
+    HeelRule,
+    covers=("trim",),
+    explains=("tilt", "low_freeboard", "held_heel"),
+    worse_by=5,
 )

@@ -83,5 +83,5 @@ class LollRule(Rule):
 
 
 # First, and over every alert that might have the crew shift weight: she would fall the other way.
-_EXPLAINED = ("held_heel", "growing_list", "water_aboard", "low_gm", "d3dcg", "falling_gm")
+_EXPLAINED = ("low_freeboard", "held_heel", "growing_list", "water_aboard", "low_gm", "d3dcg", "falling_gm")
 KIND = AlertKind("loll", 4, 0, "stability", LollRule, explains=_EXPLAINED, worse_by=3)

@@ -10,7 +10,7 @@ from appliance.common.reading import Level
 BACK_WITHIN_S = 60  # of a restart: time for a slow card to give up the watch state
 # A knock raises one of the first two. The others wait behind it, and show as it ends.
 KNOCKS = ("heel", "tilt")
-OF_A_KNOCK = (*KNOCKS, "held_heel")
+OF_A_KNOCK = (*KNOCKS, "held_heel", "low_freeboard")
 
 
 @dataclass(eq=False)

@@ -86,3 +86,14 @@ def test_a_missing_vessel_file_is_named_and_her_files_are_not_overwritten(tmp_pa
     refused = export(boat(tmp_path), "--notice", str(tmp_path / "calibration.json"))
     assert refused.exit_code
     assert "would be overwritten" in refused.output
+
+
+def test_an_open_skiffs_notice_goes_by_her_gunwale_and_lists_only_loads_that_she_can_carry(page, tmp_path):
+    sizes = "length_m = 5.5\nbeam_m = 2\ndraft_m = 0.25\nfreeboard_m = 0.3\ndecked = false"
+    (tmp_path / "vessel.toml").write_text(f'[vessel]\nname = "Tern"\n{sizes}\nhull_form = "flat"\n')
+    show(page, tmp_path)
+    freeboard_m, load_t, _ = map(float, re.findall(r"[\d.]+", page.locator("#loading tr").last.inner_text()))
+    assert freeboard_m == pytest.approx(0.2, abs=0.01)
+    assert 0.5 < load_t < 1
+    assert re.findall(r"\d+°", page.inner_text("#limits")) == ["15°", "10°", "15°"]
+    assert "Freeboard under" in page.inner_text("#limits")

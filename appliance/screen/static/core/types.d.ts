@@ -24,6 +24,7 @@ interface Reading {
   gm_low_m?: number | null;
   gm_high_m?: number | null;
   departure_gm_m?: number | null;
+  low_side_freeboard_m?: number | null;
   time_to_limit_s?: number | null;
   d3dcg_index?: number | null;
   d3dcg_l_m?: number | null;
@@ -70,6 +71,16 @@ interface Limits {
   d3dcg_enabled: boolean;
   d3dcg_warning: number;
   d3dcg_alarm: number;
+}
+
+interface LowSide {
+  heel_deg: number | null;
+  upright_m: number;
+  caution_m: number;
+  warning_m: number;
+  dip_m: number | null;
+  dip_lines_m: [number, number] | null;
+  wolfson: Record<string, number | null>;
 }
 
 interface Status {
@@ -137,7 +148,7 @@ interface Status {
   sound: "warning" | "alarm" | null;
   sounding: string | null;
   horn_rests: boolean;
-  leaning: { held_heel_deg: number | null; held_trim_deg: number | null; peak_tilt_deg: number | null; holds_list: boolean };
+  leaning: { held_heel_deg: number | null; held_trim_deg: number | null; peak_tilt_deg: number | null; holds_list: boolean; low_side?: LowSide | null };
   silence_left_s: number | null;
   source: { kind: "sensor" | "simulation" | "replay"; name: string | null; speed: number; ended: boolean; assumed_boat: boolean };
   baseline: { list_deg: number | null; trim_deg: number | null };

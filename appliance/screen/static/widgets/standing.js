@@ -86,11 +86,21 @@ function lowGmKey(alert, { reading: { gm_m: gmM, gm_high_m: highM, departure_gm_
   return `alert.low_gm.${isUnder ? "under" : "near"}${mayClear ? "_rough" : ""}`;
 }
 
+// Whether an open boat's rolls, more than her held heel, are what leaves her short of freeboard.
+/** @param {Live} live */
+export function isDipping({ reading: { low_side_freeboard_m: heldM }, status }) {
+  const side = status?.leaning?.low_side;
+  if (side?.dip_m == null || heldM == null) return false;
+  const passed = (leftM, lines) => lines.filter((lineM) => leftM <= lineM).length;
+  return passed(side.dip_m, side.dip_lines_m) > passed(heldM, [side.caution_m, side.warning_m]);
+}
+
 /**
  * @param {Alert} alert
  * @param {Live} live
  */
 export function alertKeyFor(alert, live) {
+  if (alert.id === "low_freeboard" && isDipping(live)) return "alert.low_freeboard.dip";
   if (alert.id !== "low_gm") return alertKey(alert);
   // Where the angle of her largest lever sets her limit, the cure is less load, not lower weight.
   const key = lowGmKey(alert, live);

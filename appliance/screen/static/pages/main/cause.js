@@ -5,7 +5,9 @@ import { length, lengthUnit, lengthWithUnit } from "../../core/units.js";
 import { interruptedPage, openPage } from "../../shell/navigation.js";
 import { button } from "../../widgets/dialog.js";
 import { gmDecimals } from "../../widgets/gm.js";
+import { createScale } from "../../widgets/scale.js";
 import { restsAtBerth } from "../../widgets/standing.js";
+import { freeboardMeasure } from "./freeboard.js";
 
 const ORDERS = ["lifejackets", "on_deck", "call"];
 const SIDES = ["boat.port", "boat.starboard"];
@@ -58,8 +60,10 @@ function water({ gm_m: gmM, departure_gm_m: departureM }) {
 /**
  * @param {Alert} alert
  * @param {Live} live
+ * @returns {any}
  */
-function measureOf({ id, priority }, { reading, status }) {
+function measureOf({ id, priority }, live) {
+  const { reading, status } = live;
   /** @type {{limits?: Partial<Limits>, leaning?: Partial<Status["leaning"]>, baseline?: Status["baseline"]}} */
   const { limits = {}, leaning = {}, baseline } = status ?? {};
   switch (id) {
@@ -69,8 +73,14 @@ function measureOf({ id, priority }, { reading, status }) {
       return peakHeel(reading);
     case "tilt":
       return angle("tilt", leaning.peak_tilt_deg, Math.max(limits.tilt_warning_deg, limits.heel_warning_deg));
-    case "held_heel":
-      return angle("held_heel", leaning.held_heel_deg, limits.held_heel_warning_deg, SIDES);
+    case "low_freeboard":
+      return freeboardMeasure(live);
+    case "held_heel": {
+      const leftM = reading.low_side_freeboard_m;
+      const more = leftM != null && text("freeboard.left", { left: lengthWithUnit(leftM, 2) });
+      const marks = more && freeboardMeasure(live)?.marks;
+      return { ...angle("held_heel", leaning.held_heel_deg, limits.held_heel_warning_deg, SIDES), more, marks };
+    }
     case "loll":
       return angle("held_heel", leaning.held_heel_deg, null, SIDES);
     case "trim":
@@ -94,7 +104,9 @@ function measureOf({ id, priority }, { reading, status }) {
 export function createCause(page, berthNotice) {
   const [name, figure, unit] = [html("h2"), html("span", { id: "cause-figure" }), html("span", { class: "unit" })];
   const note = html("p", { id: "cause-note" });
-  const panel = html("section", { id: "cause", class: "panel" }, name, html("p", { class: "value" }, figure, unit), note);
+  const [scale, more] = [createScale(), html("p")];
+  const gauge = html("div", { id: "cause-gauge" }, scale.element, more);
+  const panel = html("section", { id: "cause", class: "panel" }, name, html("p", { class: "value" }, figure, unit), note, gauge);
   const list = html("ul", {}, ...ORDERS.map((order) => html("li", {}, text(`orders.${order}`))));
   const orders = html("section", { id: "orders", class: "panel" }, html("h2", {}, text("orders.title")), list);
   const resume = button(text("orders.resume"), () => openPage(interruptedPage()), { id: "resume" });
@@ -117,6 +129,9 @@ export function createCause(page, berthNotice) {
     setText(figure, measure.figure);
     figure.toggleAttribute("data-word", Boolean(measure.isWord));
     setText(unit, measure.unit ?? "");
+    gauge.hidden = !measure.marks;
+    if (measure.marks) scale.update(measure.marks);
+    setText(more, measure.more || "");
     setText(note, [measure.way, measure.limit && text("gm.limit", { limit: measure.limit })].filter(Boolean).join(" · "));
   }
   return { elements: [panel, orders, resume], update };

@@ -10,6 +10,7 @@ import { createFarUnderNotice } from "../depart/far-under.js";
 import { wayBackButton } from "../setup/way-back.js";
 import { createBoat } from "./boat.js";
 import { createCause } from "./cause.js";
+import { createFreeboard } from "./freeboard.js";
 import { createLoad } from "./load.js";
 import { createTestNotice } from "./test-notice.js";
 import { createD3dcg, createHeavePeriod, createLean, createRollPeriod } from "./tiles.js";
@@ -29,6 +30,8 @@ export const mainPage = {
     element.append(gm.element, boat.element, berth.element, html("div", { id: "tiles" }, d3dcg.element, roll.element, heave.element, load.element));
     const lean = createLean();
     element.append(lean.element);
+    const freeboard = createFreeboard();
+    boat.element.querySelector("#boat-sides").before(freeboard.element);
     boat.element.append(button(html("span", {}, text("page.graphs")), () => openPage("graphs"), { id: "open-graphs" }));
     boat.element.append(wayBackButton());
     const cause = createCause(element, berth.element);
@@ -39,7 +42,7 @@ export const mainPage = {
       element.toggleAttribute("data-no-gm", live.status?.has_gm === false);
       lean.update(live);
       gm.update(live, live.reading.departure_gm_m);
-      for (const part of [trend, boat, berth, cause, test, farUnder, d3dcg, roll, heave, load]) part.update(live);
+      for (const part of [trend, boat, freeboard, berth, cause, test, farUnder, d3dcg, roll, heave, load]) part.update(live);
     });
     return () => {
       unsubscribe();

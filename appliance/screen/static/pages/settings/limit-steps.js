@@ -12,6 +12,7 @@ const GROUPS = {
   trim_limits: ["trim_warning_deg", "trim_alarm_deg", "tilt_warning_deg", "tilt_alarm_deg"],
   list_limits: ["list_caution_deg", "list_warning_deg", "loll_deg", "resonance_deg"],
   d3dcg_limits: ["d3dcg_warning", "d3dcg_alarm"],
+  wolfson_limits: ["amber_freeboard_m", "amber_sea_m", "red_freeboard_m", "red_sea_m"],
 };
 const ALLOWANCES = { heel_limits: "sail_heel_deg", trim_limits: "running_trim_deg" }; // shown on a boat that has them
 
@@ -35,19 +36,23 @@ export const limitSteps = Object.entries(GROUPS).map(([id, names]) => ({
   id,
   needsGm: id === "gm_limits" || id === "d3dcg_limits",
   start(view) {
+    const section = id === "wolfson_limits" ? "wolfson" : "limits";
     let values = null;
     let shownAdvice = null;
     let status = null;
     async function load() {
       values = (await view.settings())?.values;
-      if (values) draw();
+      if (!values) return;
+      if (section === "wolfson" && !values.vessel?.freeboard_m) view.next(); // there is nothing to judge by them
+      else draw();
     }
     function draw() {
       const controls = names
         .concat(values.limits[ALLOWANCES[id]] ? [ALLOWANCES[id]] : [])
-        .map((name) => `limits.${name}`)
+        .map((name) => `${section}.${name}`)
         .map((key) =>
           numberField(key, valueAt(values, key), {
+            optional: section === "wolfson",
             onValue: reviewed(key, view.shared.pin, (value) => view.attempt("/page/settings", { changes: { [key]: value } })),
             onDone: load,
           }),
@@ -66,7 +71,7 @@ export const limitSteps = Object.entries(GROUPS).map(([id, names]) => ({
     // The limits in force follow a moment after a save.
     view.watch((/** @type {Live} */ live) => {
       status = live.status;
-      if (values && adviceFor(id, values, status) !== shownAdvice) draw();
+      if (shownAdvice && adviceFor(id, values, status) !== shownAdvice) draw();
     });
     load();
   },
