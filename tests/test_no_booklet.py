@@ -72,5 +72,5 @@ def test_green_in_37_taps_and_a_warning_when_she_is_loaded(page, tmp_path):
         skipper.tap("The boat")
         skipper.enter("Freeboard", ".3")
         skipper.tap("Save", "Skip")
-        for words in ("under her limit", "could capsize her", "Carry less"):
+        for words in ("She is far under her limit", "could capsize her", "stow it low"):
             skipper.sees(words)
