@@ -20,7 +20,7 @@ function askToRestore({ vessel, made_s: madeS, trips }) {
 
 // A backup in another language mounts the page afresh, before its outcome has been read.
 let toldId; // of the last restore whose outcome has been
-let sharedBefore = null; // the step's, with the PIN, until then
+let sharedBefore = null; // the step's, with the PIN, while the restore page stays open
 
 export const backupStep = {
   id: "backup",
@@ -81,9 +81,8 @@ export const backupStep = {
       const { wiring, mounting, pin, phones, logbook } = outcome;
       const keys = [`pin.${pin}`, `phones.${phones}`, `mounting.${mounting}`, wiring !== "same" && `wiring.${wiring}`];
       const lines = keys.filter(Boolean).map((key) => html("li", {}, text(`system.restored.${key}`)));
-      sharedBefore = view.shared;
       const told = (goOn) => () => {
-        [toldId, sharedBefore] = [outcome.id, null];
+        toldId = outcome.id;
         goOn();
       };
       view.show({
@@ -137,11 +136,16 @@ export const restorePage = {
       begun = true;
       const pin = sharedBefore ? sharedBefore.pin : await askPinIfSet();
       if (pin === null) return leave();
-      stop = runSteps(element, [backupStep], { pin, onEnd: leave, onBackOut: leave });
+      const start = (view) => {
+        sharedBefore = view.shared;
+        backupStep.start(view);
+      };
+      stop = runSteps(element, [{ ...backupStep, start }], { pin, onEnd: leave, onBackOut: leave });
     });
     return () => {
       unsubscribe();
       stop?.();
+      if (location.hash !== "#restore") sharedBefore = null;
     };
   },
 };
