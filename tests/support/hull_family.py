@@ -114,12 +114,12 @@ def made_up_hull(rng, form):
     return vessel, Planks(length_m, along * length_m / 2, height_m + skeg_m, thickness_m, half_m)
 
 
-def errors(form, count, seed):
-    """Estimate less truth: least GM in m by hull, load and GIVEN, and displacement's share."""
+def errors(form, count, seed, given=tuple(GIVEN)):
+    """Estimate less truth: least GM in m by hull, load and `given`, and displacement's share."""
     rng, gm_m, displacement = np.random.default_rng(seed), [], []
     for _ in range(count):
         told, planks = made_up_hull(rng, form)
-        vessels = [told.model_copy(update=dict.fromkeys(untold)) for untold in GIVEN.values()]
+        vessels = [told.model_copy(update=dict.fromkeys(GIVEN[each])) for each in given]
         gm_m.append([])
         for share in LOADS.values():
             freeboard_m = share * told.freeboard_m
@@ -127,7 +127,7 @@ def errors(form, count, seed):
             true_m = limiting_kg(HEEL_DEG, kn_m, km_m, "fishing").least_gm_m
             gm_m[-1].append([typical_limit(vessel, freeboard_m).least_gm_m - true_m for vessel in vessels])
         true_t = 1.025 * planks.buoyancy(0, told.draft_m, 0)[0]
-        displacement.append(typical_displacement_t(vessels[1])[0] / true_t - 1)
+        displacement.append(typical_displacement_t(vessels[-1])[0] / true_t - 1)
     return np.array(gm_m), np.array(displacement)
 
 

@@ -79,9 +79,7 @@ def test_the_limit_leans_high_on_made_up_round_hulls():
 
 
 def test_with_her_form_given_the_limit_is_the_safe_end_of_the_family():
-    gm_m = np.concatenate(
-        [errors(form, count=6, seed=seed)[0][..., 1] for seed, form in enumerate(FORMS, 20)]
-    )
+    gm_m = np.concatenate([errors(form, 16, seed, ["her form"])[0] for seed, form in enumerate(FORMS, 20)])
     assert (gm_m < -0.05).mean() <= 0.05
     assert (gm_m < 0.2).mean() > 0.5
 
