@@ -6,7 +6,7 @@ from tests.support.browser import browser, flick, open_page, page  # noqa: F401
 from tests.support.skipper import SIZES, Skipper, new_box
 
 NAME = "Ellen"
-MOST_TAPS = 37
+MOST_TAPS = 36
 SPEED = 30
 VOYAGE_MS = 180_000  # for a loaded machine
 # The browser counts every finger that lands, keys included.
@@ -23,7 +23,7 @@ def set_up(skipper):
     skipper.checks("Check each figure")
     skipper.tap("Save")
     skipper.sees("What kind of boat?")
-    skipper.tap("Round bilge", "No keel", "Save", "To the stern")
+    skipper.tap("No keel", "Save", "To the stern")
     skipper.sees("Level measured")
     skipper.tap("Save")
     skipper.sees("Starboard check")
@@ -46,7 +46,7 @@ def drag_her_waterline_up(page, pixels):
     flick(page, area["x"] + area["width"] / 2, area["y"] + 0.8 * area["height"], pixels)
 
 
-def test_green_in_37_taps_and_a_warning_when_she_is_loaded(page, tmp_path):
+def test_green_in_36_taps_and_a_warning_when_she_is_loaded(page, tmp_path):
     with new_box(tmp_path, SPEED) as box:
         page.add_init_script(COUNT_TAPS)
         page.goto(box.url)
