@@ -164,6 +164,15 @@ def record_situations():
             booklet=None,
             setup_steps={"resume": None, "undone": undone},
         ),
+        having("sizes", ["setup"], 0, setup_steps={"resume": None, "undone": ["sizes"]}),
+        having(
+            "catamaran",
+            ["main", "setup"],
+            0,
+            has_gm=False,
+            booklet=None,
+            standing=usual["status"]["standing"] | {"verdict": "not_applicable", "helps": []},
+        ),
         having("PIN", ["settings"], 2, "settings.limits", pin_set=True),
         having("loading", ["harbour"], harbour=HARBOUR),
         having(
