@@ -54,11 +54,26 @@ STATES = {
 ABOUT_THE_BOAT = [each for each in ALERT_IDS if each not in ABOUT_THE_BOX]
 CAUTIONS = [(each, Level.CAUTION) for each in ALERT_IDS]
 REPLAY = SOURCE | {"kind": "replay", "name": "long" * 40, "assumed_boat": True}
+WOLFSON = {"amber_freeboard_m": 0.4, "red_freeboard_m": 0.2, "amber_sea_m": 1.2, "red_sea_m": 0.6}
+SIDE = {"heel_deg": 12, "upright_m": 0.6, "caution_m": 0.4, "warning_m": 0.2, "wolfson": WOLFSON}
+DIPPING = SIDE | {"dip_m": -0.02, "dip_lines_m": [0.15, 0.06]}
+
+
+def held_over(left_m, level, *alerts, side=SIDE):
+    leaning = {"held_heel_deg": 12, "low_side": side}
+    return state(replace(LOW_GM, low_side_freeboard_m=left_m), level, *alerts, leaning=leaning)
+
+
 # Each thing that the headline can say, with a long list after "Also".
 MESSAGES = {
     **{each: state(LOW_GM, Level.WARNING, each, *CAUTIONS) for each in ALERT_IDS},
     **{f"{each} caution": state(LOW_GM, Level.CAUTION, each) for each in ALERT_IDS},
     **{why: state(replace(NO_GM, unknown_reason=why), Level.CAUTION, *CAUTIONS) for why in UnknownReason},
+    "gauge": held_over(0.3, Level.CAUTION, "low_freeboard"),
+    "gauge, dipping": held_over(0.3, Level.WARNING, "low_gm", side=DIPPING),
+    "little freeboard": held_over(0.1, Level.WARNING, "low_freeboard"),
+    "gunwale dipping": held_over(0.3, Level.WARNING, "low_freeboard", side=DIPPING),
+    "deck under": held_over(-0.1, Level.ALARM, "held_heel"),
     "replay": state(LOW_GM, Level.ALARM, "heel", *CAUTIONS, source=REPLAY),
     "everything": state(LOW_GM, Level.ALARM, *ABOUT_THE_BOAT, crowds="all"),
 }
