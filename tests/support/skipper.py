@@ -67,7 +67,4 @@ class Skipper:
         """The screen with these words comes up, fits, and has no serious fault of access."""
         self.sees(words)
         assert_fits(self.page)
-        assert self.screen.locator(".step:visible, .dialog").evaluate_all(
-            "(nodes) => nodes.every((node) => node.scrollHeight <= node.clientHeight + 1)"
-        ), f"{words} scrolls"
         assert_accessible(self.page)

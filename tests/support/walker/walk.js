@@ -77,6 +77,7 @@ window.walker = (() => {
 
   const buttons = () => [...pages().querySelectorAll("button:not(.keys *)")].filter((each) => each.checkVisibility());
   const place = () => [pages().firstElementChild.id, pages().querySelector(".step")?.dataset.step, pages().querySelector(".dialog:last-child")?.ariaLabel].filter(Boolean).join(" > ");
+  // biome-ignore lint/performance/useDomNodeTextContent: only what is on show counts, not what a dialog hides
   const wording = () => pages().innerText.replace(/[\d.\s]+/g, "");
 
   async function press(presses) {

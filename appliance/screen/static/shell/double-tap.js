@@ -58,5 +58,6 @@ export function startDoubleTapGuard() {
       event.stopPropagation();
     } else if (isClick) remember(event);
   }
-  for (const type of ["pointerdown", "click"]) addEventListener(type, filter, { capture: true });
+  addEventListener("pointerdown", filter, { capture: true }); // it would begin a drag
+  addEventListener("click", filter, { capture: true });
 }
