@@ -1,7 +1,7 @@
 """On every page, step and dialog, no text overflows, is covered, or is too small or too dim.
 
-Each screen is shown in each size with each language. Units, light and state take turns, so that every pair
-of values meets. With KEELWATCH_SOAK=1 every screen gets every combination.
+Size, language, units, light and state take turns, so that each screen meets every value and every pair of
+values meets. With KEELWATCH_SOAK=1 every screen gets every combination.
 """
 
 import os
@@ -20,7 +20,6 @@ from tests.support.walker.situations import MESSAGES, STATES, record_situations
 SOAK = bool(os.environ.get("KEELWATCH_SOAK"))
 UNITS = ("metres", "feet")
 LIGHTS = [*((palette, 100) for palette in PALETTES), ("night", 30)]
-SIZES_AND_LANGUAGES = list(product(GLASSES, CATALOGUES))
 
 
 def look(state, light):
@@ -31,14 +30,19 @@ def look(state, light):
     }
 
 
-def turns(size, language, number, is_page=False):
-    """The (units, state, light) of the screen with this number. A page's top is shown in every state."""
+def turns(number):
+    """Each (size, language, units, state, light) for the screen with this number.
+
+    To open a screen costs more than to measure it, so it is opened once in each size.
+    """
     if SOAK:
-        return list(product(UNITS, STATES, LIGHTS))
-    turn = SIZES_AND_LANGUAGES.index((size, language)) + number
-    states = list(STATES)
-    chosen = range(len(states)) if is_page else [turn % len(states)]
-    return [(UNITS[turn % 2], states[at], LIGHTS[(turn // 2 + at * is_page) % len(LIGHTS)]) for at in chosen]
+        yield from product(GLASSES, CATALOGUES, UNITS, STATES, LIGHTS)
+        return
+    for at, state in enumerate(STATES):
+        size = (number + at) % len(GLASSES)
+        language = list(CATALOGUES)[(number + size) % len(CATALOGUES)]
+        units, light = UNITS[(number // 3 + size) % 2], LIGHTS[(number // 4 + at) % len(LIGHTS)]
+        yield list(GLASSES)[size], language, units, state, light
 
 
 @pytest.fixture(scope="module")
@@ -50,12 +54,7 @@ def situations():
 
 def test_the_turns_bring_every_pair_of_values_together():
     values = [range(100), GLASSES, CATALOGUES, UNITS, STATES, LIGHTS]
-    rows = [
-        (number, *pair, *turn)
-        for number in values[0]
-        for pair in SIZES_AND_LANGUAGES
-        for turn in turns(*pair, number)
-    ]
+    rows = [(number, *turn) for number in values[0] for turn in turns(number)]
     for a, b in combinations(range(len(values)), 2):
         assert {(row[a], row[b]) for row in rows} == set(product(values[a], values[b]))
 
@@ -78,15 +77,15 @@ def test_every_screen_can_be_read(open_page, running_loop, situations, path, siz
         "> Time zone",
     ):
         assert deep in names
+    looks = defaultdict(lambda: defaultdict(list))
+    for number in range(len(screens)):
+        for size, language, units, state, light in turns(number):
+            looks[size, language, units][number].append(look(state, light))
+    for size, language in product(sizes, CATALOGUES):
+        looks[size, language, "metres"][0] += [look(message, LIGHTS[0]) for message in MESSAGES]
     faults = defaultdict(list)
     for size, language, units in product(sizes, CATALOGUES, UNITS):
-        visits = []
-        for number, screen in enumerate(screens):
-            is_page = not screen["situation"] and not screen["presses"]
-            looks = [look(*turn[1:]) for turn in turns(size, language, number, is_page) if turn[0] == units]
-            if number == 0 and units == "metres":
-                looks += [look(message, LIGHTS[0]) for message in MESSAGES]
-            visits += [screen | {"looks": looks}] if looks else []
+        visits = [screens[number] | {"looks": each} for number, each in looks[size, language, units].items()]
         for name, how, fault in walker.walk(visits, GLASSES[size], language, units):
             faults[f"{name} at {size}, {language}, {units}, {how}"].append(fault)
     assert not faults, "\n".join(f"{where}: {found[:4]}" for where, found in faults.items())

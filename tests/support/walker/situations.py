@@ -102,6 +102,8 @@ SYSTEM = {
         "hotspot": {"name": "Keelwatch-1a2b", "password": "abcd-efgh-ijkl", "active": True, "qr": CODE}
     },
     "backups": {"backups": [{"name": "Keelwatch/Example-backup-2026-09-24.zip"}]},
+    "tables": {"tables": [{"name": "booklet/maximum-kg.csv"}]},
+    "open-table": {"error": True, "reason": "table_too_large"},
     "open-backup": BACKUP,
     "restore": {"wiring": "same", "mounting": "kept", "pin": "none", "phones": "off"},
     "save": {"name": "Keelwatch/Example-trip-14.zip"},
@@ -137,7 +139,10 @@ def recorded(scenario, **vessel):
     with box_on_thread(source, settings, calibration=calibration) as box:
         box.wait_until("reading", lambda reading: reading["gm_m"])
         status = box.wait_until("status", lambda status: status["standing"])
-        answers = {name: box.request("GET", f"/page/{name}").json() for name in ("settings", "stability")}
+        answers = {
+            name: box.request("GET", f"/page/{name}").json()
+            for name in ("settings", "stability", "limit-table")
+        }
     answers["settings"]["values"]["network"]["allow_phones"] = True
     quiet = {
         "source": SOURCE,
