@@ -14,6 +14,8 @@
 
 No such forcing has a peak with no tail, or a notch just at the resonance, and that tells the boat's peak from
 the sea's. The band comes from L, with priors for a weak forcing and a prominent peak.
+
+A swell from far away does lack a tail, and L takes it for a resonance: `may_be_swell` checks for that.
 """
 
 import math
@@ -28,6 +30,7 @@ from appliance.monitor.motion.estimate import BAND_SHARES
 
 DAMPING_RATIOS = np.array([0.04, 0.09])
 WAVE_PEAK_STEP = 1.12
+GUST_POWER = 5 / 3  # Kolmogorov's
 PEAKEDNESS = 3.3  # the JONSWAP mean
 FLOOR = 1e-3  # of the highest power: under it lie leakage and harmonics
 ITERATIONS = 12
@@ -45,6 +48,16 @@ HIDDEN = 0.25  # squared, the odds that her resonance makes no peak at all
 FLAT_TOP = 0.5  # half power
 WIDEST_BAND = 1.6  # its upper end over its lower end
 
+# To tell a swell from her resonance. The bands are in multiples of the peak's frequency.
+GUSTS, NEAR, PEAK, TAIL = (0.2, 0.6), (0.5, 0.85), (0.8, 1.2), (1.3, 2.0)
+SWELL_S = (3.5, 18.0)  # as she meets it
+SLOWEST = 3.0  # reference periods: a swell is far likelier than a boat that is upright with a ninth of her GM
+MOST_DROP = 2.5  # of the forcing, from NEAR to TAIL; gusts give 1, and a wind sea less
+PEAK_ALLOWANCE = 2.0  # from PEAK it may drop this much more, since she may be less damped than is assumed
+MOST_RISE = 12.0  # that chop gives beyond a peak which gusts drive; only a resonance makes a peak of gusts
+WAVE_DRIVEN = 6.0  # with waves this many times the gusts, a rise of 2 counts; a real log had 1.9
+FAINT = 0.03  # of the peak's acceleration: real logs have harmonics and noise under this
+
 
 class ForcingFit:
     """Frequencies are multiples of her reference frequency, and the spectrum is of the rate of roll."""
@@ -58,14 +71,13 @@ class ForcingFit:
         k = (math.tau * frequency / boat.reference_period_s) ** 2 / GRAVITY_MS2
         fadings = (k * boat.draft_m, 2 * k * boat.draft_m + (k * boat.beam_m) ** 2 / 12)
         waves = [slope * np.exp(-fading) for fading in fadings]
-        shapes = np.vstack([frequency ** (-5 / 3), np.ones_like(frequency), *waves])
+        shapes = np.vstack([frequency**-GUST_POWER, np.ones_like(frequency), *waves])
         shapes /= shapes.max(axis=1, keepdims=True) + 1e-30
         self._shapes = np.maximum(shapes, 1e-9).astype(np.float32)  # denormal numbers are slow
 
     def needed(self, variance: Array) -> Array:
         """For each natural frequency, the variance of the slope that would give these bins' variance."""
-        tuning = self._frequency / self._natural[:, None]
-        return ((1 - tuning**2) ** 2 + (2 * DAMPING_RATIOS[-1] * tuning) ** 2) / self._frequency**2 @ variance
+        return 1 / _response(self._frequency / self._natural[:, None]) @ variance / self._natural**2
 
     def log_likelihood(self, power: Array, counts: Array, resolution: float) -> Array:
         """Whittle's, at the best forcing and damping. A bin is worth `counts` periodogram values."""
@@ -156,6 +168,27 @@ class PeakFitter:
             return UnknownReason.UNCERTAIN
         return Band(math.exp(-middle), math.exp(-high), math.exp(-low))
 
+    def may_be_swell(self, power: Array, period_s: float) -> bool:
+        """Whether a stiffer boat, who only follows the waves' slope, could as well have made this peak."""
+        tuning = self._bin_hz * period_s
+        # What would drive a resonance here, scaled so that gusts are level.
+        forcing = power / _response(tuning) * tuning**GUST_POWER + 1e-30
+        gusts, near, peak, tail = (
+            forcing[(tuning > low) & (tuning < high)] for low, high in (GUSTS, NEAR, PEAK, TAIL)
+        )
+        if len(tail) and max(near.mean(), peak.mean() / PEAK_ALLOWANCE) > MOST_DROP * np.median(tail):
+            return True  # the waves end here, so nothing tries her at any quicker period
+        if not SWELL_S[0] < period_s < SWELL_S[1]:
+            return False
+        if period_s > SLOWEST * self._reference_s:
+            return True
+        # Beyond her resonance, the acceleration of roll fades with the forcing. Short of it, it climbs.
+        beyond = _smoothed(power * tuning**2, 5)[tuning > 1]
+        beyond += FAINT * beyond[0]
+        rise = (beyond / np.minimum.accumulate(beyond)).max()
+        waves = peak.mean() / np.median(gusts) if len(gusts) else WAVE_DRIVEN
+        return bool(rise * np.clip(waves, 1, WAVE_DRIVEN) > MOST_RISE)
+
     def _sigmas(self, power: Array, natural_hz: float, counts: Array) -> float:
         """How far the peak is from being a chance bump on a power law."""
         distance = np.log(self._bin_hz / natural_hz) / math.log(SHOULDER_REACH)
@@ -168,9 +201,19 @@ class PeakFitter:
 
     def _prominence(self, power: Array) -> Array:
         """Of the spectrum at each candidate frequency, over its lowest on the higher of the two sides."""
-        power = np.convolve(np.pad(power, 1, "edge"), [1 / 3] * 3, "valid") + 1e-30
+        power = _smoothed(power, 3)
         ratio = self._bin_hz / self._natural_hz[:, None]
         top = np.where((ratio > 1 / PEAK_REACH) & (ratio < PEAK_REACH), power, 0).max(axis=1)
         slower = np.where((ratio < 1) & (ratio > 1 / SHOULDER_REACH), power, np.inf).min(axis=1)
         quicker = np.where((ratio > 1) & (ratio < SHOULDER_REACH), power / ratio, np.inf).min(axis=1)
         return top / np.maximum(slower, quicker)
+
+
+def _response(tuning: Array) -> Array:
+    """Power of the roll rate over that of the slope, at these multiples of a natural frequency of 1."""
+    return tuning**2 / ((1 - tuning**2) ** 2 + (2 * DAMPING_RATIOS[-1] * tuning) ** 2)
+
+
+def _smoothed(power: Array, bins: int) -> Array:
+    """Never zero."""
+    return np.convolve(np.pad(power, bins // 2, "edge"), [1 / bins] * bins, "valid") + 1e-30

@@ -38,7 +38,10 @@ LEAST_ROLLS, WINDOW_ROLLS, ROLLS_PER_FIT = 16, 60, 6
 BRIDGED_ROLLS = 2  # after a longer gap the estimate starts again
 MEMORY_CYCLES = 8  # of each frequency's own
 LEAST_ROLL_DEG = 0.01
-PERIOD_ERROR = 0.05  # seas are not quite the shapes that are fitted
+# A period over this many times her reference is checked for swell. With no roll test she may be far stiffer.
+DOUBTED_IF_TESTED, DOUBTED_IF_NOT = 1.2, 0.8
+PERIOD_ERROR = 0.04  # seas are not quite the shapes that are fitted
+ONE_CYCLE_ERROR = 0.25  # a few groups of waves pull the peak; this falls as the root of the cycles seen
 FREE_PERIOD_ERROR = 0.02  # a non-linear righting curve shifts the period of a 10° roll this much
 FREE_ROLL_HOLDS_CYCLES = 15
 
@@ -81,6 +84,7 @@ class ResonanceFinder(Stateful):
 
     def __init__(self, boat: KnownBoat, rate_hz: int) -> None:
         self._reference_s, self._rate_hz = boat.reference_period_s, rate_hz
+        self._doubted_s = self._reference_s * (DOUBTED_IF_TESTED if boat.roll_tested else DOUBTED_IF_NOT)
         self._edges_hz = np.geomspace(*BAND, BINS + 1) / self._reference_s
         self._fitter = PeakFitter(self._edges_hz, np.geomspace(*SEARCH, CANDIDATES) / self._reference_s, boat)
         self._power = np.zeros(BINS)
@@ -147,13 +151,16 @@ class ResonanceFinder(Stateful):
         recent = rate[-round(LEAST_ROLLS * self._reference_s * self._rate_hz) :]
         if isinstance(found, UnknownReason):
             return found
+        if found.value > self._doubted_s and self._fitter.may_be_swell(self._power, found.value):
+            return UnknownReason.UNCERTAIN
         if len(rate) > 1.5 * len(recent):
             # The long window is slow to see a loss of GM. The short one is noisy, so it only widens the band.
             spectrum = RollSpectrum(recent, self._rate_hz, self._edges_hz)
             lately = self._fitter.fit(spectrum.power, spectrum.duration_s)
             if isinstance(lately, Band) and lately.value > found.high:
                 found = Band(found.value, found.low, lately.value)
-        return _estimate(found, PERIOD_ERROR)
+        cycles = len(rate) / self._rate_hz / found.value
+        return _estimate(found, math.hypot(PERIOD_ERROR, ONE_CYCLE_ERROR / math.sqrt(cycles)))
 
 
 def _estimate(period_s: Band, error: float) -> RollEstimate:

@@ -1,5 +1,6 @@
 """The roll period from a record of roll alone."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from appliance.calibration import Calibration
+from appliance.calibration import Calibration, RollTest
 from appliance.monitor import Monitor
 from appliance.monitor.motion.roll_only import free_period_s
 from appliance.sensor.samples import Samples
@@ -132,3 +133,42 @@ def test_any_clean_decay_gives_its_undamped_period(period_s, damping, phase, hee
     turned = 2 * np.pi * np.arange(0, 6 * period_s, 0.02) / period_s
     roll = heel + np.exp(-damping * turned) * np.cos(turned * np.sqrt(1 - damping**2) + phase)
     assert free_period_s(roll, 50, guess * period_s) == pytest.approx(period_s, rel=0.002)
+
+
+SKIFF = Boat(length_m=6.5, beam_m=2.4, draft_m=0.5, gm_m=1.3, roll_damping_ratio=0.1)
+# From far away, a swell comes as a narrow band of periods, without the short waves of a wind sea.
+OLD_SWELL = tuple(
+    Waves(0.45 * math.exp(-(step**2) / 16), 8 * 1.033**step, regular=True) for step in range(-6, 7)
+)
+
+
+@pytest.mark.parametrize("tested", [False, True])
+@pytest.mark.parametrize("waves", [OLD_SWELL, (Waves(2, 14, spread_deg=10, peakedness=6),)])
+def test_a_long_swell_is_not_taken_for_a_stiff_boats_period(waves, tested):
+    scenario = replace(SOUND, boat=SKIFF, sea=Sea(waves, wind_ms=4))
+    samples, truth = sail(scenario, 400, 10)
+    test = RollTest(
+        roll_period_s=SKIFF.roll_period_s, damping_ratio=0.1, gm_m=1.3, gm_known=True, roll_coefficient=0.82
+    )
+    monitor = Monitor(scenario.settings(), Calibration(roll_tests=(test,) * tested))
+    readings = monitor.feed(Samples(time_s=samples.time_s, roll_deg=truth.heel_deg))
+    assert share_outside_band(readings, SKIFF.gm_m) == 0
+    assert not warned(readings)
+
+
+@pytest.mark.parametrize(("waves", "sounds"), [(OLD_SWELL, False), ((Waves(1.5, 9, peakedness=6),), True)])
+def test_a_tender_boat_in_a_long_swell_is_never_ok(waves, sounds):
+    readings = read_roll(replace(SOUND, boat=replace(SKIFF, gm_m=0.2), sea=Sea(waves, wind_ms=4)), 400)
+    assert all(reading.stability != "ok" for reading in readings)
+    assert warned(readings) or not sounds
+
+
+def test_the_bands_from_parts_of_a_real_log_hold_the_period_of_the_whole(shared):
+    time_s, roll_deg = np.loadtxt(
+        shared / "recordings/boat-roll.csv", delimiter=",", skiprows=1, usecols=(0, 1)
+    ).T
+    whole = read(SOUND, Samples(time_s=time_s, roll_deg=roll_deg))[-1]
+    for start_s in (0, 40, 80, 120):
+        kept = (time_s >= start_s) & (time_s < start_s + 120)
+        part = read(SOUND, Samples(time_s=time_s[kept], roll_deg=roll_deg[kept]))[-1]
+        assert part.gm_low_m < whole.gm_m < part.gm_high_m
