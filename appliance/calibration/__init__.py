@@ -3,6 +3,7 @@
 mounting                   the boat's axes in the sensor's, from levelling
 swings, decays, roll_test  the roll test: split into swings, fit the free decays, combine the runs
 inclining, lifting         the inclining test, and the heaviest safe lift that follows from it
+displacement               her weight at an inclining test; saved tests worked out again for her sizes
 expected                   what her dimensions predict, to plan a test and check typed figures
 results, stored            measurements as saved records, and calibration.json
 known_boat                 what the monitor starts from: the roll coefficient and the sensor's position

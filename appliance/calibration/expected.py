@@ -4,18 +4,17 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from appliance.calibration.displacement import SIDE_DECK_BEAMS, UNLIKELY_SIGMAS
 from appliance.calibration.known_boat import KnownBoat, usual_roll_coefficient
 from appliance.calibration.lifting import FURTHEST_BEAMS
-from appliance.calibration.stored import TYPED_DISPLACEMENT_ERROR, Calibration, RollTest
-from appliance.common.errors import InputError
+from appliance.calibration.stored import Calibration, RollTest
+from appliance.common.reading import Band
 from appliance.settings import Settings, Vessel
 from appliance.settings.ranges import LIKELY_LENGTH_M, Range, Span, shares
 from appliance.stability.gm import gm_from_period
 from appliance.stability.hull.typical import typical_displacement_t
 
-UNLIKELY_SIGMAS = 2.0
 WANTED_HEEL_DEG = 2.0  # the test takes 1° to 7°, so she may be half or twice as stiff as expected
-SIDE_DECK_BEAMS = 0.4  # as far from her centre line as a person can stand
 PERSON_KG = 80.0
 # KM = KB + BM, with KB as a share of her draft, and BM of beam²/draft. A box has 0.5 and 0.083.
 LEAST_KM_SHARES, MOST_KM_SHARES = (0.5, 0.07), (1.0, 0.2)
@@ -34,14 +33,6 @@ class Suggestion:
     weight_kg: float
     distance_m: float
     people: int
-
-
-@dataclass(frozen=True)
-class Displacement:
-    tonnes: float
-    error_t: float
-    is_estimated: bool = False
-    is_unlikely: bool = False
 
 
 @dataclass(frozen=True)
@@ -67,31 +58,14 @@ def suggested_weight(settings: Settings, calibration: Calibration) -> Suggestion
     return Suggestion(weight_kg, distance_m, people=max(1, round(weight_kg / PERSON_KG)))
 
 
-def displacement_for_test(
-    vessel: Vessel, weight_kg: float, typed_t: float | None, typed_error_t: float | None = None
-) -> Displacement:
-    """With the weight aboard. A typed value that is unlikely for her dimensions gets a wider error."""
-    if typed_error_t is not None and not (typed_t and 0 <= typed_error_t < typed_t):
-        raise InputError("A displacement's error needs the displacement, and is in tonnes, from 0 up to it.")
-    usual_t, usual_error_t = typical_displacement_t(vessel)
-    usual_t += weight_kg / 1000
-    if typed_t is None:
-        return Displacement(usual_t, usual_error_t, is_estimated=True)
-    if typed_error_t is not None:
-        return Displacement(typed_t, typed_error_t)
-    error_t, off_t = TYPED_DISPLACEMENT_ERROR * typed_t, abs(typed_t - usual_t)
-    if off_t > UNLIKELY_SIGMAS * math.hypot(error_t, usual_error_t):
-        return Displacement(typed_t, off_t / UNLIKELY_SIGMAS, is_unlikely=True)
-    return Displacement(typed_t, error_t)
-
-
 def doubt_of_gm(test: RollTest, vessel: Vessel) -> DoubtedGm | None:
     """None if the test's GM suits her roll period. An f in her vessel file stands in for the usual one."""
     usual, error = usual_roll_coefficient(vessel)
     likeliest_m = gm_from_period(test.roll_period_s, vessel.roll_coefficient or usual, vessel.beam_m)
-    spread = math.exp(2 * UNLIKELY_SIGMAS * error / usual)  # GM goes as f²
-    low_m, high_m = likeliest_m / spread, likeliest_m * spread
-    return None if low_m <= test.gm_m <= high_m else DoubtedGm(test.gm_m, low_m, high_m)
+    if abs(math.log(test.gm_m / likeliest_m)) <= 2 * UNLIKELY_SIGMAS * error / usual:  # GM goes as f²
+        return None
+    likely = Band.about(likeliest_m, 2 * error / usual)
+    return DoubtedGm(test.gm_m, likely.low, likely.high)
 
 
 def gm_range(vessel: Vessel) -> Range:

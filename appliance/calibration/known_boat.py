@@ -4,18 +4,19 @@ The chief figure is the roll coefficient f in GM = (f·B / T)², with B her beam
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import NamedTuple
 
+from appliance.calibration.displacement import reworked
 from appliance.calibration.stored import Calibration, RollTest
 from appliance.common.reading import BAND_SIGMAS, Band
 from appliance.settings import Settings, Vessel
-from appliance.stability.gm import VERTICAL_PRISMATIC, rule_roll_coefficient
+from appliance.stability.gm import VERTICAL_PRISMATIC, gm_from_period, rule_roll_coefficient
 
 # 46 CFR 28.575 gives about 0.87 for a usual fishing boat, and IMO A.749 gives 0.80 or a little under.
 # Too high an f reads GM too high, so the rule supplies only the trend with her shape.
-IMO_OVER_RULE = 0.9
+IMO_OVER_RULE, IMO_COEFFICIENT = 0.9, 0.8
 # Standard errors, as shares of f.
 USUAL_ERROR = 0.065  # A.749's ±0.05
 MEASURED_ERROR = 0.015
@@ -40,65 +41,82 @@ class Coefficient:
     error_below: float
     error_above: float
     is_measured: bool
+    is_weight_guessed: bool = False  # it is from an inclining test with her displacement left empty
+
+    def gm_m(self, period_s: float, beam_m: float) -> Band:
+        low_m, high_m = (gm_from_period(period_s, math.exp(end), beam_m) for end in _log_band(self))
+        return Band(gm_from_period(period_s, self.value, beam_m), low_m, high_m)
 
 
 class _TestedCoefficient(NamedTuple):
     value: float
     error: float  # as a share
     is_inclined: bool  # else its GM was typed
+    is_guessed: bool = False  # it rests on a guess of her weight
 
 
 def usual_roll_coefficient(vessel: Vessel) -> tuple[float, float]:
     """For a boat of her size, with its standard error."""
     usual = IMO_OVER_RULE * rule_roll_coefficient(vessel.length_m, vessel.beam_m, vessel.hull_draft_m)
-    return usual, USUAL_ERROR * usual
+    # For a beamy, shallow hull that goes well over IMO's figure. Either may be right, so take the middle.
+    half_excess = math.log(max(usual / IMO_COEFFICIENT, 1)) / 2
+    usual *= math.exp(-half_excess)
+    return usual, usual * math.hypot(USUAL_ERROR, half_excess)
 
 
 def best_coefficient(vessel: Vessel, calibration: Calibration) -> Coefficient:
     """From roll tests with a known GM, else the vessel file, else her size."""
-    usual, _ = usual_roll_coefficient(vessel)
-    guessed, stated = _lowered(usual, USUAL_ERROR, is_measured=False), vessel.roll_coefficient
+    usual, usual_error = usual_roll_coefficient(vessel)
+    usual_error /= usual
+    guessed, stated = _lowered(usual, usual_error, is_measured=False), vessel.roll_coefficient
+    calibration = reworked(calibration, vessel)
+    guesses_m = {test.gm_m for test in calibration.inclinings if test.displacement_estimated}
     found = [
-        _tested_coefficient(test, vessel, calibration) for test in calibration.roll_tests if test.gm_known
+        _tested_coefficient(test, vessel, test.gm_m in guesses_m)
+        for test in calibration.roll_tests
+        if test.gm_known
     ]
+    if stated and found and found[0].is_guessed:
+        found.insert(0, _TestedCoefficient(stated, MEASURED_ERROR, is_inclined=False))
     if not found:
         return Coefficient(stated, stated, MEASURED_ERROR, MEASURED_ERROR, True) if stated else guessed
 
-    value, error, is_inclined = reduce(_better, found)
+    value, error, is_inclined, is_guessed = reduce(_better, found)
     expected = stated or usual
-    sigmas = abs(math.log(value / expected)) / math.hypot(error, USUAL_ERROR)
+    sigmas = abs(math.log(value / expected)) / math.hypot(error, usual_error)
     doubt = min(max((sigmas - BELIEVED_SIGMAS) / (DISBELIEVED_SIGMAS - BELIEVED_SIGMAS), 0), 1)
     if is_inclined:  # it may be little better than the guess, so weight the two by their variances
-        trust = USUAL_ERROR**2 / (USUAL_ERROR**2 + error**2)
-        measured = _lowered(
-            expected * (value / expected) ** trust, error * math.sqrt(trust), is_measured=True
-        )
+        trust = usual_error**2 / (usual_error**2 + error**2)
+        likeliest = expected * (value / expected) ** trust
+        measured = _lowered(likeliest, error * math.sqrt(trust), is_measured=error < USUAL_ERROR)
     else:
         measured = Coefficient(value, value, error, error, True)
-    return _widened(measured, guessed, doubt) if doubt else measured
+    return replace(_widened(measured, guessed, doubt) if doubt else measured, is_weight_guessed=is_guessed)
 
 
-def _tested_coefficient(test: RollTest, vessel: Vessel, calibration: Calibration) -> _TestedCoefficient:
+def _tested_coefficient(test: RollTest, vessel: Vessel, is_guessed: bool) -> _TestedCoefficient:
     """Worked out afresh, in case her beam has been corrected since."""
-    # An older roll test does not hold the error of the inclining test that gave its GM.
-    inclined = (each.whole_error_m for each in calibration.inclinings if each.gm_m == test.gm_m)
-    gm_error_m = test.gm_error_m or max(inclined, default=0)
+    gm_error_m = test.gm_error_m or 0
     scatter = (test.period_scatter_s or 0) / test.roll_period_s
     error = math.hypot(MEASURED_ERROR, scatter, gm_error_m / (2 * test.gm_m))
     return _TestedCoefficient(
-        test.roll_period_s * math.sqrt(test.gm_m) / vessel.beam_m, error, gm_error_m > 0
+        test.roll_period_s * math.sqrt(test.gm_m) / vessel.beam_m, error, gm_error_m > 0, is_guessed
     )
 
 
 def _better(earlier: _TestedCoefficient, later: _TestedCoefficient) -> _TestedCoefficient:
     """The later, as she may have been altered; unless it agrees with the earlier and is far less precise."""
-    agrees = abs(math.log(later.value / earlier.value)) < math.hypot(earlier.error, later.error)
-    return earlier if agrees and later.error > 2 * earlier.error else later
+    sigmas = abs(math.log(later.value / earlier.value)) / math.hypot(earlier.error, later.error)
+    if later.is_guessed and later.error > earlier.error and not earlier.is_guessed:
+        return earlier if sigmas < BELIEVED_SIGMAS else later  # a wrong guess is likelier than a new f
+    return earlier if sigmas < 1 and later.error > 2 * earlier.error else later
 
 
 def _lowered(likeliest: float, error: float, *, is_measured: bool) -> Coefficient:
     """Lowers f, and so GM, by more the further its error exceeds that of a good test."""
-    lowering = LOWERING_SIGMAS * math.sqrt(max(error**2 - MEASURED_ERROR**2, 0)) * min(error / USUAL_ERROR, 1)
+    lowering = LOWERING_SIGMAS * math.sqrt(max(error**2 - MEASURED_ERROR**2, 0))
+    if is_measured:
+        lowering *= error / USUAL_ERROR
     shift = lowering / BAND_SIGMAS
     return Coefficient(likeliest * math.exp(-lowering), likeliest, error - shift, error + shift, is_measured)
 
@@ -110,7 +128,7 @@ def _widened(measured: Coefficient, guessed: Coefficient, doubt: float) -> Coeff
     value += doubt * min(math.log(guessed.value) - value, 0)
     low, high = low + doubt * min(guessed_low - low, 0), high + doubt * max(guessed_high - high, 0)
     below, above = (value - low) / BAND_SIGMAS, (high - value) / BAND_SIGMAS
-    return Coefficient(math.exp(value), math.exp(value), below, above, is_measured=doubt < 1)
+    return Coefficient(math.exp(value), math.exp(value), below, above, measured.is_measured and doubt < 1)
 
 
 def _log_band(f: Coefficient) -> tuple[float, float]:
@@ -145,13 +163,7 @@ class KnownBoat:
     @property
     def tested_gm_m(self) -> Band | None:
         """Her GM at her last roll test."""
-        if not self.roll_tested:
-            return None
-        f, gm_m = self.coefficient, (self.roll_coefficient * self.beam_m / self.reference_period_s) ** 2
-        low_m, high_m = (
-            gm_m * math.exp(2 * BAND_SIGMAS * error) for error in (-f.error_below, f.error_above)
-        )
-        return Band(gm_m, low_m, high_m)
+        return self.coefficient.gm_m(self.reference_period_s, self.beam_m) if self.roll_tested else None
 
     @property
     def hull_heave_period_s(self) -> float:

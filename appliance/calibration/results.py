@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Literal
 
+from appliance.calibration.displacement import reworked, reworked_inclining
 from appliance.calibration.expected import doubt_of_gm
-from appliance.calibration.known_boat import KnownBoat
+from appliance.calibration.known_boat import MEASURED_ERROR, KnownBoat, best_coefficient
 from appliance.calibration.refusal import Reason, Refusal
 from appliance.calibration.roll_test import FreeRoll
 from appliance.calibration.stored import Calibration, Inclining, RollTest
@@ -112,6 +113,18 @@ def with_gm_for_last_roll_test(calibration: Calibration, inclining: Inclining, v
     return calibration.model_copy(update={"roll_tests": (*calibration.roll_tests[:-1], roll)})
 
 
+def inclined_gm_m(settings: Settings, calibration: Calibration) -> Band:
+    """Her GM at the last inclining test. If the last roll test took it, with all that was known before."""
+    test, rolls = calibration.inclinings[-1], calibration.roll_tests
+    joined = rolls and rolls[-1].gm_known and rolls[-1].gm_m == test.gm_m
+    believed = KnownBoat.known_from(settings, calibration).tested_gm_m if joined else None
+    return believed or reworked_inclining(test, settings.vessel).gm_band_m
+
+
+def band_figures(gm_m: Band) -> dict[str, float]:
+    return {"believed_gm_m": gm_m.value, "gm_low_m": gm_m.low, "gm_high_m": gm_m.high}
+
+
 @dataclass(frozen=True)
 class HistoryEntry:
     kind: Literal["roll", "incline"]
@@ -120,21 +133,23 @@ class HistoryEntry:
     gm_known: bool
     roll_period_s: float | None
     gm_change: float  # since the first test of its kind; −0.1 is a tenth lost
+    gm_low_m: float
+    gm_high_m: float
 
 
-def history(calibration: Calibration) -> list[HistoryEntry]:
-    """Oldest first. GM goes as 1/T², so the change between roll tests needs no f."""
-    rolls, inclinings = calibration.roll_tests, calibration.inclinings
-    placed = [
-        (
-            i.roll_tests_before,
-            HistoryEntry("incline", i.at, i.gm_m, True, None, i.gm_m / inclinings[0].gm_m - 1),
-        )
-        for i in inclinings
-    ]
-    for place, test in enumerate(rolls):
-        change = (rolls[0].roll_period_s / test.roll_period_s) ** 2 - 1
-        placed.append(
-            (place, HistoryEntry("roll", test.at, test.gm_m, test.gm_known, test.roll_period_s, change))
-        )
+def history(calibration: Calibration, vessel: Vessel) -> list[HistoryEntry]:
+    """Oldest first, for her sizes now. GM goes as 1/T², so the change between roll tests needs no f."""
+    f, now = best_coefficient(vessel, calibration), reworked(calibration, vessel)
+    placed = []
+    for each in now.inclinings:
+        gm, change = each.gm_band_m, each.gm_m / now.inclinings[0].gm_m - 1
+        entry = HistoryEntry("incline", each.at, gm.value, True, None, change, gm.low, gm.high)
+        placed.append((each.roll_tests_before, entry))
+    for place, test in enumerate(now.roll_tests):
+        period_s = test.roll_period_s
+        is_typed = test.gm_known and not test.gm_error_m
+        gm = Band.about(test.gm_m, 2 * MEASURED_ERROR) if is_typed else f.gm_m(period_s, vessel.beam_m)
+        change = (now.roll_tests[0].roll_period_s / period_s) ** 2 - 1
+        entry = HistoryEntry("roll", test.at, gm.value, test.gm_known, period_s, change, gm.low, gm.high)
+        placed.append((place, entry))
     return [entry for _, entry in sorted(placed, key=lambda pair: pair[0])]

@@ -12,6 +12,7 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, ValidationErro
 
 from appliance.common.errors import InputError
 from appliance.common.files import read_limited, within_limit, write_atomically
+from appliance.common.reading import Band
 
 FILE_NAME = "calibration.json"
 MOST_BYTES = 4_000_000  # about 9,000 tests: one every day for over 20 years
@@ -78,18 +79,29 @@ class Inclining(Record):
     block: Block | None = None
 
     @property
+    def heel_error(self) -> float:
+        """The standard error that the heels alone leave, as a share of GM."""
+        estimate = self.displacement_error if self.displacement_estimated else 0
+        return math.sqrt(max((self.gm_error_m / self.gm_m) ** 2 - estimate**2, 0))
+
+    @property
     def stiffness_error(self) -> float:
         """Standard error of displacement times GM, as a share. The displacement plays no part in it."""
-        estimate = self._displacement_error if self.displacement_estimated else 0
-        return math.sqrt(max((self.gm_error_m / self.gm_m) ** 2 - estimate**2, 0) + TYPED_MOMENT_ERROR**2)
+        return math.hypot(self.heel_error, TYPED_MOMENT_ERROR)
 
     @property
     def whole_error_m(self) -> float:
         """GM's standard error, with those of the weight, its places and the displacement."""
-        return self.gm_m * math.hypot(self.stiffness_error, self._displacement_error)
+        return self.gm_m * math.hypot(self.stiffness_error, self.displacement_error)
 
     @property
-    def _displacement_error(self) -> float:
+    def gm_band_m(self) -> Band:
+        """By this test alone."""
+        return Band.about(self.gm_m, self.whole_error_m / self.gm_m)
+
+    @property
+    def displacement_error(self) -> float:
+        """As a share."""
         error_t = self.displacement_error_t
         return TYPED_DISPLACEMENT_ERROR if error_t is None else error_t / self.displacement_t
 

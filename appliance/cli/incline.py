@@ -9,24 +9,33 @@ from pathlib import Path
 import click
 
 from appliance.calibration import Calibration, Inclining, load_calibration, update_calibration
+from appliance.calibration.displacement import (
+    displacement_for_test,
+    has_unlikely_displacement,
+    reworked_inclining,
+)
 from appliance.calibration.expected import (
     WANTED_HEEL_DEG,
-    Displacement,
     Suggestion,
-    displacement_for_test,
     doubt_of_km,
     suggested_weight,
 )
 from appliance.calibration.inclining import fit_inclining, steady_heels
 from appliance.calibration.known_boat import KnownBoat
 from appliance.calibration.lifting import MOST_HEEL_DEG, Lift, block_at, her_heaviest_lift
-from appliance.calibration.results import with_gm_for_last_roll_test, with_inclining
+from appliance.calibration.results import (
+    band_figures,
+    inclined_gm_m,
+    with_gm_for_last_roll_test,
+    with_inclining,
+)
 from appliance.calibration.series import joined
 from appliance.cli.options import column_option, data_option, measure_option, with_progress
-from appliance.cli.printing import examples, json_option, labelled
+from appliance.cli.printing import banded, examples, json_option, labelled
 from appliance.common.errors import InputError
 from appliance.common.reading import Band
 from appliance.desk.recordings import open_recording
+from appliance.settings import Vessel
 from appliance.settings.vessel_file import load_settings
 
 
@@ -120,18 +129,20 @@ def command(
     lift = her_heaviest_lift(vessel, after)
     assert lift is not None
     joins_roll_test = after.roll_tests != calibration.roll_tests
-    band = KnownBoat.known_from(settings, after).tested_gm_m if joins_roll_test else None
-    notes = [*recording.notes, *_remarks(displacement, lift, band is not None)]
+    band = inclined_gm_m(settings, after)
+    notes = [*recording.notes, *_remarks(test, vessel, lift, joins_roll_test)]
     if km_m is not None and (doubt := doubt_of_km(km_m, vessel)):
         notes.append(doubt)
 
+    found = reworked_inclining(test, vessel)
     if as_json:
-        figures = test.model_dump(mode="json", exclude={"roll_tests_before"})
-        figures |= {"whole_error_m": test.whole_error_m, "heaviest_lift": asdict(lift)}
+        figures = found.model_dump(mode="json", exclude={"roll_tests_before"}) | band_figures(band)
+        figures["displacement_error_t"] = found.displacement_error * found.displacement_t
+        figures |= {"whole_error_m": found.whole_error_m, "heaviest_lift": asdict(lift)}
         click.echo(json.dumps(figures | {"saved": save, "notes": notes}))
         return
-    lines = [*_figures(test, displacement, lift, band), *(("Note", note) for note in notes)]
-    saved = "yes" if band else "yes; now do a roll test at this loading"
+    lines = [*_figures(found, lift, band if joins_roll_test else None), *(("Note", note) for note in notes)]
+    saved = "yes" if joins_roll_test else "yes; now do a roll test at this loading"
     for label, text in [*lines, ("Saved", saved if save else "no; add --save to keep it")]:
         click.echo(labelled(label, text))
 
@@ -144,23 +155,24 @@ def _suggestion_words(it: Suggestion) -> str:
     )
 
 
-def _figures(
-    test: Inclining, displacement: Displacement, lift: Lift, band: Band | None
-) -> Iterator[tuple[str, str]]:
+def _figures(test: Inclining, lift: Lift, band: Band | None) -> Iterator[tuple[str, str]]:
     yield "Heels", ", ".join(f"{heel:+.2f}°" for heel in test.heels_deg)
-    source = "estimated from her dimensions" if displacement.is_estimated else "as given"
-    yield "Displacement", f"{displacement.tonnes:.3g} t {source}, standard error {displacement.error_t:.2g} t"
-    yield "GM", f"{test.gm_m:.3f} m, standard error {test.whole_error_m:.3f} m"
+    source = "estimated from her dimensions" if test.displacement_estimated else "as given"
+    tonnes = Band.about(test.displacement_t, test.displacement_error)
+    yield "Displacement", f"{banded(tonnes, 't', '.3g')}, {source}"
+    yield "GM", f"{banded(test.gm_band_m)}, by this test alone"
     if test.kg_m is not None:
         yield "KG", f"{test.kg_m:.3f} m, with any free surface"
     if band:
-        yield "The box takes", f"{band.value:.3f} m, with a 90% band of {band.low:.3f} to {band.high:.3f} m"
+        yield "The box takes", f"{banded(band)}, with what was known before"
     place = f"{lift.reach_m:.2f} m from her centre line and {lift.height_m:.2f} m above the water"
     yield "Heaviest lift", f"{lift.weight_kg:g} kg at {place}, for {lift.heel_deg:.2g}° of heel"
 
 
-def _remarks(displacement: Displacement, lift: Lift, joins_roll_test: bool) -> Iterator[str]:
-    if displacement.is_unlikely:
+def _remarks(test: Inclining, vessel: Vessel, lift: Lift, joins_roll_test: bool) -> Iterator[str]:
+    if test.displacement_estimated:
+        yield "Her weight is a guess, so GM is rough. If you know it, give --displacement."
+    if has_unlikely_displacement(test, vessel):
         yield (
             "That displacement is unlikely for her dimensions, so its error was widened. "
             "Give what she weighs, not her registered tonnage, or leave it out."

@@ -9,8 +9,10 @@ from pathlib import Path
 import click
 
 from appliance.calibration import Calibration, RollTest, load_calibration, update_calibration
+from appliance.calibration.displacement import reworked
 from appliance.calibration.expected import DoubtedGm, doubt_of_gm, doubt_of_sizes
 from appliance.calibration.results import (
+    band_figures,
     believed_gm_m,
     roll_test_from,
     roll_test_with_no_typed_gm,
@@ -19,7 +21,7 @@ from appliance.calibration.results import (
 from appliance.calibration.roll_test import WANTED_RUNS, FreeRoll, measure_free_roll
 from appliance.calibration.series import joined
 from appliance.cli.options import column_option, data_option, measure_option, with_progress
-from appliance.cli.printing import examples, json_option, labelled
+from appliance.cli.printing import banded, examples, json_option, labelled
 from appliance.desk.recordings import open_recording
 from appliance.settings import Settings
 from appliance.settings.vessel_file import load_settings
@@ -69,10 +71,12 @@ def command(
         notes.append(f"Few fishing boats have a GM of {band.value:.2f} m. Check her sizes, in metres.")
     if save:
         update_calibration(data_dir, lambda latest: with_roll_test(latest, test, free))
+    test = reworked(calibration.model_copy(update={"roll_tests": (test,)}), settings.vessel).roll_tests[0]
 
     if as_json:
-        believed = {"believed_gm_m": band.value, "gm_low_m": band.low, "gm_high_m": band.high}
-        click.echo(json.dumps(test.model_dump(mode="json") | believed | {"saved": save, "notes": notes}))
+        click.echo(
+            json.dumps(test.model_dump(mode="json") | band_figures(band) | {"saved": save, "notes": notes})
+        )
         return
     lines = [
         ("Runs", f"{free.runs}, rolling up to {free.biggest_roll_deg:.1f}°"),
@@ -80,7 +84,7 @@ def command(
         ("Damping ratio", f"{test.damping_ratio:.3f}{_scatter(test.damping_scatter)}"),
         ("Coefficient f", f"{test.roll_coefficient:.3f}"),
         ("GM", f"{test.gm_m:.3f} m"),
-        ("The box takes", f"{band.value:.3f} m, with a 90% band of {band.low:.3f} to {band.high:.3f} m"),
+        ("The box takes", banded(band)),
     ]
     if test.sensor_height_m is not None:
         lines.append(("Sensor", f"{test.sensor_height_m:.2f} m over the roll axis"))
@@ -100,7 +104,7 @@ def _stands_by(doubt: DoubtedGm) -> bool:
 
 
 def _scatter(scatter: float | None) -> str:
-    return "" if scatter is None else f" (±{scatter:.3f} between runs)"
+    return "" if scatter is None else f" (the runs scatter by {scatter:.3f})"
 
 
 def _remarks(free: FreeRoll, calibration: Calibration, save: bool) -> Iterator[str]:

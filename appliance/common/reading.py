@@ -66,6 +66,12 @@ class Band:
     low: float
     high: float
 
+    @staticmethod
+    def about(value: float, error: float) -> "Band":
+        """Of a positive figure, whose standard error is this share of it."""
+        spread = math.exp(BAND_SIGMAS * min(error, 3))  # any more says as little, and may overflow
+        return Band(value, value / spread, value * spread)
+
 
 @dataclass(frozen=True)
 class Reading:

@@ -19,6 +19,7 @@ Help = Literal[
     "lower_weight",
     "more_freeboard",
     "incline",
+    "weigh",
     "enter_load",
     "measure_freeboard",
     "peak_angle",
@@ -52,6 +53,10 @@ class Standing:
             "gm_low_m": band and band.low,
             "gm_high_m": band and band.high,
             "under": self.is_under,
+            # Her band may not bear the verdict out. The colour and the horn take no such chance.
+            "wording": "may_be_under"
+            if self.is_under and band and band.high > self.limit_m
+            else self.verdict,
             "helps": list(self.helps),
         }
 
@@ -93,8 +98,8 @@ def standing(
     if is_by_peak:
         helps += ["peak_angle", "more_freeboard"] if verdict in ("near", "under") else ["peak_angle"]
     if gm_m and verdict != "clear":
-        if is_rough and gm_m.high > limit_m:
-            helps.append("incline")
+        if (is_rough or boat.coefficient.is_weight_guessed) and gm_m.high > limit_m:
+            helps.append("weigh" if boat.coefficient.is_weight_guessed else "incline")
         is_strictest = source == "booklet" and limit.displacement_t is None
         if book and is_strictest and not book.usual_t and limit_m > max(set_m, book.least_gms_m.min()):
             helps.append("enter_load")

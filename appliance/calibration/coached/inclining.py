@@ -8,9 +8,13 @@ from pydantic import Field
 
 from appliance.calibration import inclining
 from appliance.calibration.coached.task import BoatSoFar, Task, last, not_ready, set_up_boat
+from appliance.calibration.displacement import (
+    displacement_for_test,
+    has_unlikely_displacement,
+    reworked_inclining,
+)
 from appliance.calibration.expected import (
     FURTHEST_MOVE_BEAMS,
-    displacement_for_test,
     doubt_of_km,
     suggested_weight,
 )
@@ -18,7 +22,12 @@ from appliance.calibration.known_boat import KnownBoat
 from appliance.calibration.lifting import block_at, her_heaviest_lift
 from appliance.calibration.mounting import heel_deg_of
 from appliance.calibration.refusal import Refusal
-from appliance.calibration.results import with_gm_for_last_roll_test, with_inclining
+from appliance.calibration.results import (
+    band_figures,
+    inclined_gm_m,
+    with_gm_for_last_roll_test,
+    with_inclining,
+)
 from appliance.calibration.stored import Calibration, SensorAxes
 from appliance.common.commands import checked
 from appliance.common.messages import Message, RefusedError
@@ -107,11 +116,13 @@ class IncliningTask(Task):
         )
         before = self.known.calibration
         after = self.saved_into(before)
-        lift = her_heaviest_lift(self._settings.vessel, after)
+        vessel = self._settings.vessel
+        test, lift = reworked_inclining(self._test, vessel), her_heaviest_lift(vessel, after)
         assert lift is not None
-        self.result = self._test.model_dump(include=RESULT_FIELDS) | {
-            "whole_error_m": self._test.whole_error_m,
-            "displacement_unlikely": self._displacement.is_unlikely,
+        self.result = test.model_dump(include=RESULT_FIELDS) | {
+            **band_figures(inclined_gm_m(self._settings, after)),
+            "whole_error_m": test.whole_error_m,
+            "displacement_unlikely": has_unlikely_displacement(self._test, vessel),
             "joins_roll_test": after.roll_tests != before.roll_tests,
             **{f"lift_{name}": value for name, value in asdict(lift).items()},
         }

@@ -12,6 +12,7 @@ from appliance.calibration.decays import LEAST_ROLL_DEG, Run, find_runs
 from appliance.calibration.expected import doubt_of_gm, doubt_of_sizes
 from appliance.calibration.refusal import Reason, Refusal
 from appliance.calibration.results import (
+    band_figures,
     believed_gm_m,
     roll_test_from,
     roll_test_with_no_typed_gm,
@@ -133,7 +134,7 @@ class RollTask(Task):
 
     def _take(self, test: RollTest, **question: float) -> None:
         band = believed_gm_m(test, self._settings, self.known.calibration)
-        believed = {"believed_gm_m": band.value, "gm_low_m": band.low, "gm_high_m": band.high}
+        believed = band_figures(band)
         sizes = {"sizes": doubt_of_sizes(band.value, self._settings.vessel)}
         self._test, self.result = test, test.model_dump(include=RESULT_FIELDS) | believed | sizes | question
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from appliance.calibration import load_calibration
+from appliance.calibration.displacement import reworked
 from appliance.calibration.lifting import her_heaviest_lift
 from appliance.common.language import Text
 from appliance.desk.reports.templating import write_page
@@ -57,7 +58,7 @@ def write_notice(path: Path, data_dir: Path, newest_trip: Trip | None, text: Tex
         else "booklet",
         booklet_problem=booklet_problem,
         roll_test=next(reversed(calibration.roll_tests), None),
-        inclining=next(reversed(calibration.inclinings), None),
+        inclining=next(reversed(reworked(calibration, settings.vessel).inclinings), None),
         lift=her_heaviest_lift(settings.vessel, calibration),
         length=units.length,
         weight=units.weight,

@@ -30,7 +30,7 @@ _LIGHT = 0.6  # of her depth: most boats float deeper than this
 _DRAFT_STEPS = np.arange(1, 20) / 20  # of her depth
 _USUAL_DEPTH = 1.4  # of her draft, for a displacement where her freeboard is not known
 # Standard errors of her displacement, as shares, from made-up hulls (docs/accuracy.md). They add in squares.
-_DISPLACEMENT_ERROR, _WITHOUT_FORM_ERROR, _WITHOUT_KEEL_ERROR = 0.15, 0.2, 0.25
+_DISPLACEMENT_ERROR, _WITHOUT_FORM_ERROR, _WITHOUT_KEEL_ERROR = 0.15, 0.22, 0.34
 
 
 @dataclass(frozen=True)

@@ -117,6 +117,7 @@ interface Status {
     source: "typed" | "booklet" | "estimate" | "default";
     level: Level;
     verdict: string;
+    wording: string;
     is_rough: boolean;
     criteria_apply: boolean;
     gm_m: number | null;

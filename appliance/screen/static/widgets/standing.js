@@ -82,7 +82,9 @@ function lowGmKey(alert, { reading: { gm_m: gmM, gm_high_m: highM, departure_gm_
   if (limit.deep) return isUnder ? "alert.low_gm.deep_under" : "alert.low_gm.deep";
   if (isUnder && status.far_under && gmM < FAR_UNDER * limit.gm_m) return "alert.low_gm.far_under";
   // A roll test alone reads low. While she is as she was tested, an inclining test may clear her.
-  const mayClear = !isLaden && standing?.is_rough && gmM >= (standing.gm_low_m ?? Infinity) && highM > limit.gm_m;
+  const isAsTested = !isLaden && gmM >= (standing?.gm_low_m ?? Infinity) && highM > limit.gm_m;
+  const mayClear = isAsTested && standing.is_rough;
+  if (isUnder && isAsTested && standing.helps.includes("weigh")) return "alert.low_gm.under_unweighed";
   return `alert.low_gm.${isUnder ? "under" : "near"}${mayClear ? "_rough" : ""}`;
 }
 

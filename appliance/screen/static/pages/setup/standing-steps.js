@@ -31,7 +31,7 @@ const figure = (label, metres, note) =>
 /** @param {Live} live */
 function verdictOf(live) {
   const { standing, limit, setup_steps } = live.status;
-  const { verdict } = standing;
+  const { verdict, wording } = standing;
   if (setup_steps.undone.includes("sizes")) return { level: "unknown", title: "setup.roll_test.sizes.impossible", advice: ["setup.standing.sizes"] };
   const now = standingAlerts(live).find(({ id }) => id === "low_gm")?.priority;
   const isWorse = RISING.indexOf(now) > RISING.indexOf(standing.level);
@@ -41,7 +41,7 @@ function verdictOf(live) {
   if (verdict === "clear" && standing.source === "default") return { level: "unknown", title: "setup.standing.default.title", advice: ["setup.standing.default.advice"] };
   if (standing.is_far_under) return { level, title: "setup.standing.far_under.title", advice: ["setup.standing.under.advice", level === "caution" ? "under.silent" : outcome] };
   const isLaden = verdict !== "untested" && limit.sinkage_m > 0;
-  return { level, title: `setup.standing.${verdict}.title`, advice: [`setup.standing.${verdict}.${isLaden ? "laden" : "advice"}`, outcome] };
+  return { level, title: `setup.standing.${wording}.title`, advice: [`setup.standing.${wording}.${isLaden ? "laden" : "advice"}`, outcome] };
 }
 
 /** @param {Status} status */

@@ -33,20 +33,21 @@ function weight(kg) {
 }
 
 function inclineResult(found) {
-  const { gm_m, whole_error_m, kg_m, lift_weight_kg, lift_reach_m, lift_height_m, lift_heel_deg } = found;
+  const { gm_m, believed_gm_m, gm_low_m, gm_high_m, kg_m, lift_weight_kg, lift_reach_m, lift_height_m, lift_heel_deg } = found;
   const source = found.displacement_unlikely ? "unlikely" : found.displacement_estimated ? "estimated" : "given";
   const tonnes = found.displacement_estimated ? Number(found.displacement_t.toPrecision(2)) : found.displacement_t;
-  const error = text("setup.result.error", { error: lengthWithUnit(Math.max(whole_error_m, 0.01)) });
+  const isRough = source !== "given";
+  const kg = kg_m && text("setup.result.kg", { kg: lengthWithUnit(kg_m + gm_m - believed_gm_m) }); // to suit the GM on show
   const place = { reach: lengthWithUnit(lift_reach_m, 1), height: lengthWithUnit(lift_height_m, 1), heel: number(lift_heel_deg, 0) };
   return {
-    title: text("setup.incline.done.title"),
+    title: text(`setup.incline.done.${isRough ? "rough" : "title"}`),
     advice: [
       text(`setup.incline.done.${source}`, { displacement: describe("displacement_t", tonnes) }),
       text(found.joins_roll_test ? "setup.incline.done.joined" : "setup.incline.done.roll_next"),
     ].join(" "),
     drawing: uprightDrawing(),
     controls: [
-      lengthFigure("setup.result.gm", gm_m, kg_m ? `${error} · ${text("setup.result.kg", { kg: lengthWithUnit(kg_m) })}` : error),
+      lengthFigure(`setup.result.${isRough ? "gm_estimate" : "gm"}`, believed_gm_m, [range(gm_low_m, gm_high_m), kg].filter(Boolean).join(" · ")),
       figure(text("setup.result.lift"), weight(lift_weight_kg), text("setup.result.lift_place", place)),
     ],
   };
