@@ -69,6 +69,7 @@ export const stabilityPage = {
         [view, viewFor] = [lacks ? wordsView(lacks) : VIEWS[chosen](book), wanted];
         body.dataset.view = lacks ? "words" : chosen;
         body.replaceChildren(...view.elements);
+        requestAnimationFrame(draw); // a plot has its size only once the figures beside it are in
       }
       view.update(shown);
     }
