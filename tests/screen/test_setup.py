@@ -1,18 +1,16 @@
 """Slips, refusals and interruptions in the set-up and the Settings page, on the real process."""
 
-import json
 import re
 import tomllib
-from pathlib import Path
 from typing import get_args
 
 import pytest
 import requests
 from playwright.sync_api import expect
 
-import appliance
 from appliance.calibration.coached.roll_test import Cue
 from appliance.calibration.refusal import Reason
+from appliance.common.language import load_catalogue
 from appliance.limit.standing import Help, Source, Verdict
 from appliance.settings import Limits
 from tests.support.browser import browser, open_page, page  # noqa: F401
@@ -33,7 +31,7 @@ def saved(folder):
 
 
 def test_every_refusal_cue_and_limit_has_words():
-    catalogue = json.loads((Path(appliance.__file__).parent / "common/language/en/setup.json").read_text())
+    catalogue = load_catalogue()
     wanted = {f"setup.why.{reason}" for reason in Reason} | {f"setup.cue.{cue}" for cue in Cue}
     wanted |= {f"setup.field.limits.{name}" for name in Limits.model_fields if name != "d3dcg_enabled"}
     wanted |= {f"setup.standing.help.{name}" for name in get_args(Help)}

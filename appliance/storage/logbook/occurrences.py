@@ -39,7 +39,7 @@ class Occurrences:
         return None
 
     def _begin(self, alert_id: str, priority: Level, t_s: float) -> str | None:
-        hosts = (alert_id, *KNOCKS) if alert_id in OF_A_KNOCK else (alert_id,)
+        hosts = (alert_id, *(KNOCKS if alert_id in KNOCKS else OF_A_KNOCK if alert_id in OF_A_KNOCK else ()))
         host = next((each for each in hosts if self._until_s.get(each, -math.inf) >= t_s), None)
         occurrence = self.latest[host] if host else Occurrence(alert_id, Level.OK)
         self.latest[alert_id], self._until_s[alert_id] = occurrence, math.inf

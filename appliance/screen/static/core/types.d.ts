@@ -71,6 +71,8 @@ interface Limits {
   d3dcg_enabled: boolean;
   d3dcg_warning: number;
   d3dcg_alarm: number;
+  sail_heel_deg: number;
+  running_trim_deg: number;
 }
 
 interface LowSide {
