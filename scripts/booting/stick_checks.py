@@ -107,7 +107,10 @@ def new_box_is_restored_from_a_stick(box: Box) -> str:
     status, trips = box.request("/api/v1/status"), box.request("/page/trips")
     expect(status["vessel"]["name"] == BOAT["vessel.name"], f"The boat is {status['vessel']}.")
     expect(len(trips) == 3, f"Two trips and one have made {trips}.")
-    expect(box.request(f"/page/trips/{trips[-1]['id']}/events") == earlier, "The first trip has changed.")
+    merged = box.request(f"/page/trips/{trips[-1]['id']}/events")
+    for event in (*earlier, *merged):
+        event.pop("file", None)  # each box has a clip of its missing sensor, so one gets a new number
+    expect(merged == earlier, f"The first trip had {earlier}, and now has {merged}.")
     return "twice, from a write-protected stick; it has the backup's two trips and its own"
 
 
