@@ -111,6 +111,7 @@ def test_a_typed_table_is_checked_applied_backed_up_and_removed(switch_on, data_
         details = refused.value.details
         assert (refused.value.reason, details["row"], details["column"]) == (reason, 3, column)
     assert not (data_dir / LIMITS_FILE).exists()
+    assert bench.ask("show_limit_table").result() == {"table": {}, "stored": False}
     assert save(TABLE) == USUAL_M
     assert bench.ask("show_limit_table").result() == {"table": TABLE, "stored": True}
     bench.ask("load", sinkage_m=0.4)

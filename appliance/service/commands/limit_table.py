@@ -32,7 +32,7 @@ class LimitTableCommands:
 
         try:
             table = load_rows(self._path).to_table()
-        except InputError:
+        except (InputError, OSError):
             table = {}
         return {"table": table, "stored": os.path.lexists(self._path)}
 

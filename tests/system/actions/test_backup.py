@@ -292,12 +292,12 @@ def test_a_phone_is_invited_only_behind_a_pin_and_only_for_one_restore(switch_on
 
 
 @pytest.mark.parametrize(
-    ("rotation", "mounting", "resume"),
-    [(np.eye(3), "restored", None), (np.diag([1.0, -1, -1]), "none", "level")],
+    ("rotation", "mounting", "levelling"),
+    [(np.eye(3), "restored", []), (np.diag([1.0, -1, -1]), "none", ["level"])],
     ids=["as before", "upside down"],
 )
 def test_a_new_box_ends_its_set_up_and_takes_no_levelling_that_would_cry_wolf(
-    switch_on, backup, tmp_path, rotation, mounting, resume
+    switch_on, backup, tmp_path, rotation, mounting, levelling
 ):
     (blank := tmp_path / "blank").mkdir()
     bench = switch_on(blank, rotation=rotation)
@@ -307,5 +307,6 @@ def test_a_new_box_ends_its_set_up_and_takes_no_levelling_that_would_cry_wolf(
     assert outcome["mounting"] == mounting
     assert not any(state["status"]["sound"] for state in bench.page.states)
     assert bench.status["setup"]["roll_tested"]
-    assert bench.status["setup_steps"]["resume"] == resume
-    assert switch_on(blank, rotation=rotation).status["setup_steps"]["resume"] == resume
+    steps = {"undone": ["kind", "freeboard", *levelling, "starboard", "horn"], "resume": None}
+    assert bench.status["setup_steps"] == steps
+    assert switch_on(blank, rotation=rotation).status["setup_steps"] == steps
