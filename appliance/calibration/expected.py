@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from appliance.calibration.displacement import SIDE_DECK_BEAMS, UNLIKELY_SIGMAS
-from appliance.calibration.known_boat import KnownBoat, usual_roll_coefficient
+from appliance.calibration.known_boat import KnownBoat, stiff_roll_coefficient, usual_roll_coefficient
 from appliance.calibration.lifting import FURTHEST_BEAMS
 from appliance.calibration.stored import Calibration, RollTest
 from appliance.common.reading import Band
@@ -62,10 +62,12 @@ def doubt_of_gm(test: RollTest, vessel: Vessel) -> DoubtedGm | None:
     """None if the test's GM suits her roll period. An f in her vessel file stands in for the usual one."""
     usual, error = usual_roll_coefficient(vessel)
     likeliest_m = gm_from_period(test.roll_period_s, vessel.roll_coefficient or usual, vessel.beam_m)
-    if abs(math.log(test.gm_m / likeliest_m)) <= 2 * UNLIKELY_SIGMAS * error / usual:  # GM goes as f²
+    stiffer = 1 if vessel.roll_coefficient else (stiff_roll_coefficient(vessel, test) / usual) ** 2
+    nearest_m = min(max(test.gm_m, likeliest_m), stiffer * likeliest_m)
+    if abs(math.log(test.gm_m / nearest_m)) <= 2 * UNLIKELY_SIGMAS * error / usual:  # GM goes as f²
         return None
     likely = Band.about(likeliest_m, 2 * error / usual)
-    return DoubtedGm(test.gm_m, likely.low, likely.high)
+    return DoubtedGm(test.gm_m, likely.low, stiffer * likely.high)
 
 
 def gm_range(vessel: Vessel) -> Range:

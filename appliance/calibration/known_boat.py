@@ -10,9 +10,16 @@ from typing import NamedTuple
 
 from appliance.calibration.displacement import reworked
 from appliance.calibration.stored import Calibration, RollTest
+from appliance.common.constants import GRAVITY_MS2
 from appliance.common.reading import BAND_SIGMAS, Band
 from appliance.settings import Settings, Vessel
-from appliance.stability.gm import VERTICAL_PRISMATIC, gm_from_period, rule_roll_coefficient
+from appliance.stability.gm import (
+    VERTICAL_PRISMATIC,
+    dragged_share,
+    gm_from_period,
+    resonant_period_s,
+    rule_roll_coefficient,
+)
 
 # 46 CFR 28.575 gives about 0.87 for a usual fishing boat, and IMO A.749 gives 0.80 or a little under.
 # Too high an f reads GM too high, so the rule supplies only the trend with her shape.
@@ -25,6 +32,7 @@ LOWERING_SIGMAS = 0.85  # by which a guessed f is lowered: four boats in five ar
 BELIEVED_SIGMAS, DISBELIEVED_SIGMAS = 2.0, 3.5
 
 TYPICAL_GM_PER_BEAM = 0.16  # working fishing boats; only sizes the windows where there is no roll test
+STIFFEST_USUAL_GM_PER_BEAM = 0.3  # the usual f holds up to about this
 TYPICAL_DAMPING_RATIO = 0.07
 # Standard errors.
 TESTED_HEIGHT_ERROR_PER_BEAM = 0.015
@@ -64,6 +72,17 @@ def usual_roll_coefficient(vessel: Vessel) -> tuple[float, float]:
     return usual, usual * math.hypot(USUAL_ERROR, half_excess)
 
 
+def stiff_roll_coefficient(vessel: Vessel, test: RollTest) -> float:
+    """The usual f, raised for the water that she drags if her period shows her to be very stiff."""
+    usual, _ = usual_roll_coefficient(vessel)
+    period_s = resonant_period_s(test.roll_period_s, test.damping_ratio)
+    gm_per_beam = gm_from_period(period_s, usual, vessel.beam_m) / vessel.beam_m
+    if (excess := gm_per_beam**2 - STIFFEST_USUAL_GM_PER_BEAM**2) <= 0:
+        return usual
+    dragged = dragged_share(vessel.beam_m, vessel.hull_draft_m) * excess
+    return math.sqrt(usual**2 + math.tau**2 / GRAVITY_MS2 * dragged) * test.roll_period_s / period_s
+
+
 def best_coefficient(vessel: Vessel, calibration: Calibration) -> Coefficient:
     """From roll tests with a known GM, else the vessel file, else her size."""
     usual, usual_error = usual_roll_coefficient(vessel)
@@ -71,6 +90,8 @@ def best_coefficient(vessel: Vessel, calibration: Calibration) -> Coefficient:
     guessed, stated = _lowered(usual, usual_error, is_measured=False), vessel.roll_coefficient
     calibration = reworked(calibration, vessel)
     guesses_m = {test.gm_m for test in calibration.inclinings if test.displacement_estimated}
+    stiff = stiff_roll_coefficient(vessel, calibration.roll_tests[-1]) if calibration.roll_tests else usual
+    guessed = replace(guessed, error_above=guessed.error_above + math.log(stiff / usual) / BAND_SIGMAS)
     found = [
         _tested_coefficient(test, vessel, test.gm_m in guesses_m)
         for test in calibration.roll_tests
@@ -83,7 +104,8 @@ def best_coefficient(vessel: Vessel, calibration: Calibration) -> Coefficient:
 
     value, error, is_inclined, is_guessed = reduce(_better, found)
     expected = stated or usual
-    sigmas = abs(math.log(value / expected)) / math.hypot(error, usual_error)
+    nearest = stated or min(max(value, usual), stiff)
+    sigmas = abs(math.log(value / nearest)) / math.hypot(error, usual_error)
     doubt = min(max((sigmas - BELIEVED_SIGMAS) / (DISBELIEVED_SIGMAS - BELIEVED_SIGMAS), 0), 1)
     if is_inclined:  # it may be little better than the guess, so weight the two by their variances
         trust = usual_error**2 / (usual_error**2 + error**2)

@@ -3,11 +3,11 @@
 `decays` fits the period and damping, to all runs together and then to each, to check that they agree. The
 sensor's height h above the roll axis comes from
 
-    a_y = g·sin φ − h·φ″ + x·ψ″
+    a_y = g·sin φ − h·φ″ − c·φ′ + x·ψ″
 
-a_y is the acceleration to port, φ the heel, ψ the yaw, and x the sensor's distance forward. Accelerometer and
-gyro are (n, 3) on an even time step. The decays give an (m, 2) array of g·sin φ − a_y + x·ψ″ and φ″, and h is
-the least-squares slope of the first column on the second.
+a_y is the acceleration to port, φ the heel, ψ the yaw, and x the sensor's distance forward. c is the push of
+the waves that she makes. Accelerometer and gyro are (n, 3) on an even time step. The decays give an (m, 3)
+array of g·sin φ − a_y + x·ψ″, φ″ and φ′, and h and c are the slopes of the first column on the others.
 """
 
 import math
@@ -30,6 +30,9 @@ MOST_PERIOD_SCATTER = 0.025  # 5% of GM
 MOST_DAMPING_RATIO_BETWEEN_RUNS = 2.0
 # A wave group can die away like a free roll. The fewer and smaller the runs, the cleaner they must be.
 MOST_MISFIT_BY_RUNS = {1: 0.02, 2: 0.05, WANTED_RUNS: 0.09}
+# A small, stiff boat makes waves as she rolls, and stops within three rolls. Ripples then weigh more in each
+# run, so both limits grow with her damping, if the runs stand so far over the rest that they are no waves.
+USUAL_DAMPING_RATIO, MOST_LEEWAY, RUNS_OVER_RIPPLES = 0.07, 2.5, 6.0
 HEIGHT_SMOOTHING_ROLLS = 0.3  # the accelerometer's noise needs little, and smoothing costs the ends
 LEAST_FREE_SHARE = 0.6  # of all runs, that must end in a free decay
 
@@ -63,7 +66,9 @@ def _measure(rolling: Rolling, runs: list[Run], settings: Settings, saved: Senso
     fit = fit_decays(decays)
     biggest_deg = float(rolling.swings_deg.max())
     smallness = min(1, biggest_deg / WANTED_ROLL_DEG) ** 2 if len(decays) < WANTED_RUNS else 1
-    if fit.misfit > smallness * MOST_MISFIT_BY_RUNS[min(len(decays), WANTED_RUNS)]:
+    stand_out = len(decays) > 1 and biggest_deg > RUNS_OVER_RIPPLES * np.median(rolling.swings_deg)
+    leeway = min(max(fit.damping_ratio / USUAL_DAMPING_RATIO, 1), MOST_LEEWAY) if stand_out else 1
+    if fit.misfit > leeway * smallness * MOST_MISFIT_BY_RUNS[min(len(decays), WANTED_RUNS)]:
         raise Refusal(
             Reason.DISTURBED,
             "Waves, moorings or the crew disturbed her as the roll died away. "
@@ -72,7 +77,7 @@ def _measure(rolling: Rolling, runs: list[Run], settings: Settings, saved: Senso
     each = [fit_decays([decay], fit.hardening) for decay in decays]
     periods_s, dampings = np.array([(one.period_s, one.damping_ratio) for one in each]).T
     scatter_s = float(np.std(periods_s, ddof=1)) if len(each) > 1 else None
-    if (scatter_s or 0) > MOST_PERIOD_SCATTER * fit.period_s or not (
+    if (scatter_s or 0) > leeway * MOST_PERIOD_SCATTER * fit.period_s or not (
         0 < dampings.max() < MOST_DAMPING_RATIO_BETWEEN_RUNS * dampings.min()
     ):
         raise Refusal(
@@ -120,22 +125,21 @@ def _free_decays(rolling: Rolling, runs: list[Run]) -> list[Decay]:
 
 
 def _sensor_height_m(rolling: Rolling, decays: list[Decay], mounting: SensorAxes, forward_m: float) -> float:
-    """The h in a_y = g·sin φ − h·φ″ + x·ψ″."""
+    """The h in a_y = g·sin φ − h·φ″ − c·φ′ + x·ψ″."""
     assert rolling.accel_ms2 is not None and rolling.gyro_rad_s is not None and rolling.axis is not None
     share = float(rolling.axis @ mounting.forward)  # of the turning about her roll axis that is heel
     side_ms2 = rolling.accel_ms2 @ mounting.port - forward_m * rolling.slope(rolling.gyro_rad_s @ mounting.up)
     roll_accel = share * rolling.slope(rolling.rate_rad_s)
     up = mean_up(rolling.accel_ms2)
     list_rad = math.atan2(up @ mounting.port, up @ mounting.up)
-    # Start a swing earlier: the last push hardly moves her axis, and big swings have the least noise.
-    decays = [replace(decay, first_turn=decay.first_turn - 1) for decay in decays]
     terms = [
         decay.terms(
             GRAVITY_MS2 * np.sin(list_rad + share * decay.roll_rad()) - side_ms2[decay.steps],
             roll_accel[decay.steps],
+            rolling.rate_rad_s[decay.steps],
             over_rolls=HEIGHT_SMOOTHING_ROLLS,
         )
         for decay in decays
     ]
-    lever_ms2, accel = np.vstack(terms).T
-    return float(lever_ms2 @ accel / (accel @ accel))
+    columns = np.vstack(terms)
+    return float(np.linalg.lstsq(columns[:, 1:], columns[:, 0], rcond=None)[0][0])

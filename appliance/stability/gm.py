@@ -5,7 +5,11 @@ import math
 from appliance.common.constants import GRAVITY_MS2
 
 DRAGGED_MASS_SHARE = 0.3  # added mass / (mass + added mass) in sway, at the low end of what hulls have
-MOST_INERTIA_LOST = 0.12  # a very stiff hull would exceed this, but the formula no longer holds for it
+ADDED_MASS_PER_DEPTH = (
+    1.7  # over her mass, times draft/beam: a plate's π/2, on a section a little under a box's
+)
+MOST_WAVE_DAMPING = 0.25  # the most that we saw on potential-flow hulls, which gave the 2·ζ²
+MOST_INERTIA_LOST = 0.2  # a very stiff hull would exceed this, but the formula no longer holds for it
 # A roll test is made unladen. Catch near her middle adds mass but little inertia, which quickens her roll.
 USUAL_CATCH_ERROR = 0.015  # as a share of GM, on average over a trip
 CATCH_SHARE_OF_GAIN = (
@@ -27,6 +31,17 @@ def period_from_gm(gm_m: float, roll_coefficient: float, beam_m: float) -> float
 
 def roll_coefficient_from(period_s: float, gm_m: float, beam_m: float) -> float:
     return period_s * math.sqrt(gm_m) / beam_m
+
+
+def dragged_share(beam_m: float, draft_m: float) -> float:
+    """Added mass / (mass + added mass) in sway."""
+    added = ADDED_MASS_PER_DEPTH * draft_m / beam_m
+    return added / (1 + added)
+
+
+def resonant_period_s(decay_period_s: float, damping_ratio: float) -> float:
+    """A boat that makes waves as she rolls dies away more slowly than she resonates."""
+    return decay_period_s * (1 - 2 * min(damping_ratio, MOST_WAVE_DAMPING) ** 2)
 
 
 def allow_for_rising_g(gm_m: float, tested_gm_m: float, roll_coefficient: float, beam_m: float) -> float:

@@ -13,6 +13,7 @@ from appliance.sensor.samples import Samples
 from appliance.simulation.boat import Boat, Engine, Mounting
 from appliance.simulation.scenarios import HARBOUR, SCENARIOS
 from appliance.simulation.schedule import Schedule
+from appliance.simulation.sea import Sea, Waves
 from tests.support.calibrating import rocked, usual_roll_test
 from tests.support.sailing import FLAT_CALM, rocking, roll_test, sail, tank_model
 
@@ -149,3 +150,13 @@ def test_coaching_follows_three_runs(name):
 def test_feeble_rocking_is_told_to_try_harder():
     time_s = np.arange(0, 30, 0.1)
     assert roll_test_progress(angles(time_s, 1.2 * np.sin(1.5 * time_s)), 4.4).cue == Cue.ROCK_HARDER
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_small_boat_that_stops_within_three_rolls_can_be_tested_among_ripples(seed):
+    boat = Boat(7, 2.6, 0.5, 1.5, 0.88, roll_damping_ratio=0.17)
+    ripples = Sea((Waves(0.012, boat.roll_period_s, from_deg=60),))
+    lever = rocking(boat, [10, 40, 70], lever_m=0.035)
+    scenario = roll_test(boat, sea=ripples, heeling_lever_m=lever)
+    found = measure_free_roll(sail(scenario, 100, 25, seed)[0], scenario.settings(), None)
+    assert found.period_s == pytest.approx(boat.roll_period_s, rel=0.05)
