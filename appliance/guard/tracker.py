@@ -29,7 +29,7 @@ from appliance.guard.resampling import GapFiller, Resampler, Ticks
 from appliance.sensor.samples import Samples
 
 TICK_RATE_HZ, MODEL_TICK_RATE_HZ = 25, 50
-MODEL_PERIOD_S = 2.0  # only a tank model rolls quicker than this
+MODEL_PERIOD_S = 1.2  # any quicker, and her roll nears the band in which the estimator measures noise
 HISTORY_ROLLS, LEAST_HISTORY_S = 48, 60
 SETTLING_S = 1.5  # of data before the filter's heel is trusted; the heel alarm must work 2 s after start
 MISSED_SAMPLES_IN_A_GAP = 3.5  # slow instruments jitter, and drop the odd sentence

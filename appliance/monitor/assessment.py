@@ -85,6 +85,8 @@ def _gm_band(roll: RollEstimate, boat: KnownBoat, sinkage_m: float) -> Band:
         gm_from_period(each_s, boat.roll_coefficient, boat.beam_m)
         for each_s in (period_s.value, boat.reference_period_s, period_s.low, period_s.high)
     )
+    if share := roll.gm_over_test:
+        gm_m, low_m, high_m = (tested_gm_m * each for each in (share.value, share.low, share.high))
     change = math.log(gm_m / tested_gm_m)
     sloshing = min(abs(change), GREATEST_SLOSH_LOSS)
     unseen = BAND_SIGMAS * math.hypot(
@@ -107,7 +109,8 @@ def _gm_band(roll: RollEstimate, boat: KnownBoat, sinkage_m: float) -> Band:
     high_m = gm_m * math.exp(min(above, 10))  # as if loose liquid took the GM, and G has not risen
     known_catch = catch_error(sinkage_m, boat.draft_m)
     if boat.roll_tested:
-        gm_m = allow_for_rising_g(gm_m, tested_gm_m, boat.roll_coefficient, boat.beam_m)
+        if not share:
+            gm_m = allow_for_rising_g(gm_m, tested_gm_m, boat.roll_coefficient, boat.beam_m)
         gm_m = min(allow_for_catch(gm_m, tested_gm_m), gm_m * (1 - known_catch))
     else:
         gm_m *= 1 - known_catch

@@ -16,3 +16,4 @@ class RollEstimate:
     is_unlikely: bool = False  # she seems far stiffer than she can be
     has_water: bool | None = None  # enough to matter; None if the motion does not tell
     is_rough: bool = False  # it rests on the first minutes of motion
+    gm_over_test: Band | None = None  # where the period alone does not give it: see `stiff_boat`

@@ -40,11 +40,13 @@ from appliance.monitor.motion.hypotheses import HypothesisFit
 from appliance.monitor.motion.roll_parameters import IN_MOMENT, IN_OSCILLATOR, IN_SWAY, MODEL_ERROR, P, Priors
 from appliance.monitor.motion.roll_terms import RollTerms
 from appliance.monitor.motion.sensor_height import Height
+from appliance.monitor.motion.stiff_boat import pendulum_m, shortest_pendulum_m
 from appliance.monitor.motion.window import Spectrum, Window
 
 # The roll axis lies between G and the centre of the water that she drags sideways, so it rises by
 # mass / (mass + added mass) of any rise in G. The added mass in sway is a little under her own.
 AXIS_RISE = 0.55
+MOST_RISE = 0.28  # of the fall in g/ω₀². On a stiff boat the two would cancel: `stiff_boat` adds the rest.
 AXIS_RISE_ERROR = 0.5  # as a share of the rise, from a GM that was itself only typical
 WAVE_DRIVEN = 0.2  # wave slope over roll: under this the waves' moment contributes little to the roll
 TETHER_REACH = 0.7  # of her frequency: in quicker waves she hardly moves far enough to feel a tether
@@ -72,7 +74,9 @@ class RollEquation(Stateful):
         self._boat = boat
         self._reference_rad_s = 2 * math.pi / boat.reference_period_s
         self._gyradius_m2 = GRAVITY_MS2 * (boat.roll_coefficient * boat.beam_m / (2 * math.pi)) ** 2
-        self._rise_m_s2 = AXIS_RISE * self._gyradius_m2 / GRAVITY_MS2  # height gained with each unit of ω₀²
+        swing_m = pendulum_m(boat.reference_period_s) if boat.roll_tested else shortest_pendulum_m(boat)
+        # The height gained with each unit of ω₀².
+        self._rise_m_s2 = min(AXIS_RISE * self._gyradius_m2, MOST_RISE * swing_m**2) / GRAVITY_MS2
         self.height = self._first_height = Height(
             boat.sensor_height_m, boat.sensor_height_error_m, self._reference_rad_s**2
         )
@@ -105,13 +109,16 @@ class RollEquation(Stateful):
         shortness = terms.omega**2 * beam_m / (2 * GRAVITY_MS2)  # wave number times half her beam
         lever = beam_m / self._gyradius_m2
         sway = terms.sway + height_m * terms.roll_accel - best[P.FORWARD] * terms.yaw_accel
-        wave_moment = lever * shortness * sway * terms.wave_power / terms.sway_power
+        # With no wave as quick as her roll, this moment is small, and cannot be told from lost stiffness.
+        wave_share = terms.wave_power / terms.sway_power
+        reach = wave_share[terms.omega[:-1].searchsorted(math.sqrt(best_stiffness)) :].max() ** 2
+        wave_moment = reach * lever * shortness * sway * wave_share
         pitch_moment = terms.pitch_accel * (1 + height_m * best_stiffness / GRAVITY_MS2)
         hardening = GRAVITY_MS2 / self._gyradius_m2 * terms.cubed_slip
 
         self._sway = terms.sway + self.height_m(0) * terms.roll_accel
         self._in_sway = np.array([-terms.yaw_accel, terms.yaw_rate, terms.force_z, terms.force_x])
-        wave_slope = sway * terms.wave_power / terms.sway_power / GRAVITY_MS2
+        wave_slope = sway * wave_share / GRAVITY_MS2
         tether = (
             best_stiffness
             * wave_slope
@@ -122,7 +129,7 @@ class RollEquation(Stateful):
             [wave_moment, 1j * wave_moment, hardening, pitch_moment, tether, 1j * tether]
         )
         # Sway is noisy, so only the part of it that is waves may drive her: a Wiener filter.
-        self._gain_by_stiffness = terms.wave_power / terms.sway_power / GRAVITY_MS2
+        self._gain_by_stiffness = wave_share / GRAVITY_MS2
         self._gain_by_impedance = terms.roll_noise_in_sway / terms.sway_power
         self.water = FreeWater(window, terms.slip_series)
         self._log_ratio = np.log(terms.omega / terms.omega.mean())

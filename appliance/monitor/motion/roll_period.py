@@ -15,6 +15,7 @@ Each step reads (ticks, 8) from the history: the window and its lead-in.
 """
 
 import math
+from dataclasses import replace
 
 from appliance.calibration.known_boat import KnownBoat
 from appliance.common.constants import GRAVITY_MS2
@@ -25,16 +26,18 @@ from appliance.monitor.motion.afloat import is_on_springs, is_swung, was_only_mo
 from appliance.monitor.motion.estimate import RollEstimate
 from appliance.monitor.motion.roll_belief import RollBelief
 from appliance.monitor.motion.roll_changes import Gm
-from appliance.monitor.motion.roll_equation import RollEquation
+from appliance.monitor.motion.roll_equation import MOST_RISE, RollEquation
 from appliance.monitor.motion.roll_parameters import P
 from appliance.monitor.motion.roll_terms import RollTermsMeter
 from appliance.monitor.motion.sensor_height import HeightFinder
+from appliance.monitor.motion.stiff_boat import StiffBoat, is_stiff, pendulum_m, shortest_pendulum_m
 from appliance.monitor.motion.window import Window
 
 # Ratios of GM. Catch or ballast stowed low may add a third to it, but over hours.
 ODD_GAIN, ALARMING_GAIN = 1.15, 1.35  # over what she has lately had
 UNLIKELY_OVER_TEST = 1.6
 MEMORY_S = 1200.0
+GREATEST_DIP = 0.5  # of g/ω₀²: a stiff boat seems to gain GM as she loses the first of it
 
 LIMP = 2.0  # times her reference period: a quarter of that GM
 WINDOW_ROLLS = 8
@@ -48,6 +51,7 @@ GREATEST_LIST_DEG = 12.0  # beyond this she rolls on another part of her rightin
 SLIGHT_CHANGE_OF_HEIGHT, GREAT_CHANGE_OF_HEIGHT = 0.02, 0.15  # of g/ω₀²
 UNCHECKED_HEIGHT_ERROR_PER_BEAM = 0.2  # a typed height may be far out, until the motion confirms it
 HEIGHTS_TO_TRUST = 4
+LEAST_GYRADIUS = 0.85  # of the one that her f gives, or about two standard errors less: it bounds her period
 STEPS_BEFORE_AN_ANSWER = 4
 ROUGH_S = 180.0  # in simulation the first answers are up to a quarter low, and by then under a tenth
 STEPS_IN_A_SHIFT = 3  # while GM may be shifting, each step is cut into this many
@@ -64,15 +68,16 @@ class Stiffening(Stateful):
     is_sudden: bool = False  # she has grown far stiffer during measurement
     is_unlikely: bool = False  # she has grown oddly stiff, or is far stiffer than at her roll test
 
-    def __init__(self, boat: KnownBoat) -> None:
-        self._boat = boat
+    def __init__(self, boat: KnownBoat, shortest: float = 1.0) -> None:
+        """A loss of GM may make her seem to roll in as little as `shortest` times her reference period."""
+        self._boat, self._reference_s = boat, shortest * boat.reference_period_s
 
     def forget(self) -> None:
         self._usual_s = None
 
     def update(self, period_s: Band, elapsed_s: float) -> None:
         """Both flags use the long end of the band, which gives the least gain of stiffness."""
-        reference_s = self._boat.reference_period_s
+        reference_s = self._reference_s
         usual_s = self._usual_s or period_s.low
         # Recovery from a low GM is no gain, so long as she is no stiffer than her reference.
         gain = (min(usual_s, reference_s) / period_s.high) ** 2
@@ -90,6 +95,7 @@ class RollPeriodTracker(Stateful):
     _meter: RollTermsMeter
     _height_finder: HeightFinder
     _stiffening: Stiffening
+    _stiff_boat: StiffBoat
     _steps: int = 0
     _is_shifting: bool = False
     _heights_found: int = 0
@@ -103,7 +109,9 @@ class RollPeriodTracker(Stateful):
         self._equation = RollEquation(boat)
         self._belief = RollBelief(self._equation)
         self._cut_window(boat.reference_period_s)
-        self._stiffening = Stiffening(boat)
+        self._stiff_boat = StiffBoat(boat)
+        dip = self._stiff_boat.dip_m / (1 - MOST_RISE) / pendulum_m(boat.reference_period_s)
+        self._stiffening = Stiffening(boat, math.sqrt(1 - min(dip, GREATEST_DIP)) if is_stiff(boat) else 1)
 
     def update(self, now_s: float, history: History) -> RollEstimate | UnknownReason:
         if history.duration_s < self._meter.window.duration_s:
@@ -195,8 +203,7 @@ class RollPeriodTracker(Stateful):
             self._has_water(),
             self._belief.seen_s < ROUGH_S,
         )
-        if not self._boat.sensor_height_tested and not self._estimate.has_water:  # water has peaks of its own
-            self._learn_height(now_s, history)
+        self._follow_axis(now_s, elapsed_s, history, self._estimate)
         if self._cut_for_s / period_s.low < SUITED[0] or self._cut_for_s / period_s.high > SUITED[1]:
             self._recut_window(period_s.value, history)
 
@@ -211,17 +218,30 @@ class RollPeriodTracker(Stateful):
         )
         return False if is_dry else None
 
-    def _learn_height(self, now_s: float, history: History) -> None:
-        equation, best = self._equation, self._belief.best
+    def _follow_axis(self, now_s: float, elapsed_s: float, history: History, fitted: RollEstimate) -> None:
+        """Its place gives the sensor's height, or else helps to give a stiff boat's GM."""
+        boat, finder, best = self._boat, self._height_finder, self._belief.best
+        if boat.sensor_height_tested and not is_stiff(boat):
+            return
         stiffness = math.exp(best[P.STIFFNESS])
-        found = self._height_finder.update(
-            now_s,
-            history,
-            equation.expected_height(stiffness),
-            best[P.FORWARD],
-            self._boat.sensor_port_m or 0,
+        is_new = not fitted.has_water and finder.update(  # water has peaks of its own
+            now_s, history, stiffness, best[P.FORWARD], boat.sensor_port_m or 0
         )
-        if found:
+        if boat.sensor_height_tested:
+            height_m = self._equation.height_m(stiffness)
+            frozen_s = math.tau / math.sqrt(stiffness) if self._belief.chance_of(Gm.FLOODED) > 0.5 else None
+            gm, period_s = self._stiff_boat.update(
+                fitted.period_s, frozen_s, height_m, elapsed_s, finder.evidence
+            )
+            self._estimate = replace(fitted, period_s=period_s, height_error_m=0.0, gm_over_test=gm)
+        elif is_new:
+            self._learn_height(stiffness)
+
+    def _learn_height(self, stiffness: float) -> None:
+        equation = self._equation
+        length_m = equation.height_m(stiffness) + GRAVITY_MS2 / stiffness
+        highest_m = length_m - LEAST_GYRADIUS * shortest_pendulum_m(self._boat)
+        if found := self._height_finder.smoothest(equation.expected_height(stiffness), highest_m):
             self._heights_found += 1
             before_m, equation.height = equation.height_m(stiffness), found
             fall_m = before_m - equation.height_m(stiffness)
@@ -232,9 +252,11 @@ class RollPeriodTracker(Stateful):
                 self._stiffening.forget()  # it is the estimate that has changed, not the boat
 
     def _recut_window(self, period_s: float, history: History) -> None:
-        wanted_s = min(
-            period_s * math.sqrt(SUITED[0] * SUITED[1]), LONGEST_WINDOW * self._boat.reference_period_s
+        """A boat that has slowed is given room to recover. One that is quick could not be much quicker."""
+        roomy_s = max(
+            period_s * math.sqrt(SUITED[0] * SUITED[1]), min(period_s, self._boat.reference_period_s)
         )
+        wanted_s = min(roomy_s, LONGEST_WINDOW * self._boat.reference_period_s)
         is_worth_it = abs(wanted_s / self._cut_for_s - 1) > 0.1 and self._meter.windows > STEPS_PER_WINDOW
         if is_worth_it and WINDOW_ROLLS * wanted_s < history.duration_s:
             self._cut_window(wanted_s)

@@ -11,15 +11,15 @@ The sea's own spectrum has no such feature, so the right height is the one that 
     S      (121, n)  power of sway at the roll axis, in the n bins of BAND
     ρ      (121,)    mean square of ln S, after regression on 1, ln ω and the log powers of pitch and heave
 
-The estimate is the weighted mean of h or, if its variance is less, the h that minimises S summed across the
-resonance. It is then combined with the expected height, by their variances.
+The h that minimises S summed across the resonance bounds those weights. The estimate is the weighted
+mean of h or, if its variance is less, that h. It is then combined with the expected height, by their
+variances.
 """
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from appliance.common.arrays import Array
 from appliance.common.constants import GRAVITY_MS2
@@ -30,6 +30,7 @@ WINDOW_ROLLS = 32  # long enough to resolve the resonance
 STEPS_PER_WINDOW = 4
 WINDOWS_AVERAGED = 32
 BAND = (0.6, 1.5)  # of her frequency
+STIFF_BAND = (0.55, 1.2)  # waves any quicker than a stiff boat are too short for her to follow
 # A peak of the sea that happens to lie on her resonance can mislead this far, as a share of g/ω₀².
 LEAST_ERROR = 0.09
 PEAK_WIDTH = 0.2
@@ -63,11 +64,11 @@ class HeightFinder(Stateful):
         self._powers = np.zeros((5, len(self._omega)))  # of sway, sway with roll, roll, pitch and heave
 
     def update(
-        self, now_s: float, history: History, expected: Height, forward_m: float, port_m: float
-    ) -> Height | None:
-        """A better height, whenever there is a new window. `expected` is at her present stiffness."""
+        self, now_s: float, history: History, stiffness: float, forward_m: float, port_m: float
+    ) -> bool:
+        """Takes a new window if one is due, and says whether it did."""
         if history.duration_s < self._window_s or now_s - self._taken_s < self._window_s / STEPS_PER_WINDOW:
-            return None
+            return False
         self._taken_s = now_s
         rows, rate_hz = history.last(self._window_s), history.rate_hz
         rows = rows - rows.mean(axis=0)
@@ -94,16 +95,45 @@ class HeightFinder(Stateful):
             ]
         ).real
         self._powers += share * (powers - self._powers)
-        self._stiffness += share * (expected.stiffness - self._stiffness)
-        return self._smoothest(expected)
+        self._stiffness += share * (stiffness - self._stiffness)
+        return True
 
-    def _smoothest(self, expected: Height) -> Height | None:
-        ratio = self._omega / math.sqrt(self._stiffness)
-        near = (ratio > BAND[0]) & (ratio < BAND[1])
-        if near.sum() < WINDOW_ROLLS / 4:
-            return None
+    def evidence(self, heights_m: Array) -> Array:
+        """The log-likelihood of each height of a stiff boat, less that of the best."""
+        if not self._windows or (found := self._log_weights(heights_m, STIFF_BAND)) is None:
+            return np.zeros(len(heights_m))
+        return found / self._scatter
+
+    def smoothest(self, expected: Height, highest_m: float) -> Height | None:
+        """A better height. `expected` is at her present stiffness."""
         reach_m = max(REACH * expected.error_m, LEAST_REACH * GRAVITY_MS2 / self._stiffness)
         heights_m = expected.height_m + TRIAL_HEIGHTS * reach_m
+        heights_m = heights_m[heights_m <= max(highest_m, heights_m[0])]
+        if (log_weights := self._log_weights(heights_m, BAND)) is None:
+            return None
+        # A well damped boat has little resonance, so a height that is far out leaves a smooth spectrum too.
+        least_m2, least_m = self._least_sway()
+        log_weights -= 2 * ((heights_m - least_m) ** 2 / (least_m2 + 1e-30)) ** 2  # a soft wall at its limit
+        weights = np.exp(log_weights - log_weights.max())
+        found_m = float(np.average(heights_m, weights=weights))
+        variance_m2 = float(np.average((heights_m - found_m) ** 2, weights=weights))
+        variance_m2 += self._scatter * (LEAST_ERROR * GRAVITY_MS2 / self._stiffness) ** 2
+        variance_m2, found_m = min((variance_m2, found_m), (least_m2, least_m))
+        # A height can be mismeasured, or the box moved: a prior that the motion contradicts is widened.
+        expected_m2 = max(expected.error_m**2, ((found_m - expected.height_m) / AT_ODDS) ** 2 - variance_m2)
+        trust = expected_m2 / (expected_m2 + variance_m2)
+        height_m = expected.height_m + trust * (found_m - expected.height_m)
+        return Height(height_m, math.sqrt(expected_m2 * (1 - trust)), self._stiffness)
+
+    @property
+    def _scatter(self) -> float:
+        return 1 + STEPS_PER_WINDOW / self._windows  # the first few periodograms are rough by chance
+
+    def _log_weights(self, heights_m: Array, band: tuple[float, float]) -> Array | None:
+        ratio = self._omega / math.sqrt(self._stiffness)
+        near = (ratio > band[0]) & (ratio < band[1])
+        if near.sum() < WINDOW_ROLLS / 4:
+            return None
         spectra = np.log(
             np.column_stack([heights_m**0, 2 * heights_m, heights_m**2]) @ self._powers[:3, near] + 1e-30
         )
@@ -111,20 +141,11 @@ class HeightFinder(Stateful):
         smooth = np.linalg.qr(np.column_stack([np.vander(np.log(ratio[near]), 2), sea]))[0]
         roughness = ((spectra - spectra @ smooth @ smooth.T) ** 2).mean(axis=1) + 1e-30
         independent_bins = near.sum() / 2  # the taper joins neighbours
-        weights = (roughness.min() / roughness) ** (independent_bins / 2)
-        found_m = float(np.average(heights_m, weights=weights))
-        variance_m2 = float(np.average((heights_m - found_m) ** 2, weights=weights))
-        scatter = 1 + STEPS_PER_WINDOW / self._windows  # the first few periodograms are rough by chance
-        variance_m2 += scatter * (LEAST_ERROR * GRAVITY_MS2 / self._stiffness) ** 2
-        variance_m2, found_m = min((variance_m2, found_m), self._least_sway(np.abs(ratio - 1) < PEAK_WIDTH))
-        # A height can be mismeasured, or the box moved: a prior that the motion contradicts is widened.
-        expected_m2 = max(expected.error_m**2, ((found_m - expected.height_m) / AT_ODDS) ** 2 - variance_m2)
-        trust = expected_m2 / (expected_m2 + variance_m2)
-        height_m = expected.height_m + trust * (found_m - expected.height_m)
-        return Height(height_m, math.sqrt(expected_m2 * (1 - trust)), self._stiffness)
+        return np.log(roughness.min() / roughness) * independent_bins / 2
 
-    def _least_sway(self, peak: NDArray[np.bool_]) -> tuple[float, float]:
+    def _least_sway(self) -> tuple[float, float]:
         """The variance and the height that leaves least sway: exact where only wind or crew roll her."""
+        peak = np.abs(self._omega / math.sqrt(self._stiffness) - 1) < PEAK_WIDTH
         sway, shared, swing = self._powers[:3, peak].sum(axis=1).tolist()
         left_m2 = max(sway / swing - (shared / swing) ** 2, 0)
         return WAVES_IN_PHASE**2 * left_m2, -shared / swing
