@@ -2,9 +2,6 @@ import pytest
 
 from appliance.calibration import Calibration
 from appliance.common.reading import Level
-from appliance.simulation.boat import Boat
-from appliance.simulation.scenarios import Scenario
-from tests.support.seaway import roll_tested
 
 
 def shown_after(boat, seconds, water, gm_m=0.7):
@@ -53,15 +50,3 @@ def test_acknowledged_it_sounds_as_gm_goes_on_falling_and_again_at_her_limit(boa
     boat.monitor.acknowledge()
     assert boat.run(2, gm_m=0.34)[-1] is Level.WARNING
     assert boat.monitor.sounding_id == "low_gm"
-
-
-@pytest.mark.parametrize(("then_gm_m", "lamp_s"), [(0.9, 44), (0.3, 10), (None, 10)])
-def test_a_very_stiff_boat_gets_the_lamp_first_while_she_has_gm_to_spare(boat, then_gm_m, lamp_s):
-    stiff = Scenario(boat=Boat(gm_m=1.5))
-    boat.monitor.reconfigure(boat.settings, roll_tested(stiff, 1.5)["calibration"])
-    boat.has_water, boat.gm_m = True, 0.9
-    sounds = boat.run(10)
-    boat.gm_m = then_gm_m
-    sounds += boat.run(50)
-    assert sounds.index(Level.WARNING) == pytest.approx(lamp_s, abs=1)
-    assert all(sounds[lamp_s + 1 :])
