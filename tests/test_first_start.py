@@ -29,7 +29,7 @@ def describe_the_boat(skipper):
     skipper.tap("OK")
     for label, digits in SIZES.items():
         skipper.answer(label, digits)
-    skipper.tap("Hull shape", "V bottom")
+    skipper.tap("Hull shape", "Hard chine")
     skipper.enter("Sheer", ".6")
     skipper.checks("All of this is optional")
     skipper.tap("Next", "Save")
@@ -151,7 +151,9 @@ def test_from_an_empty_folder_to_an_alarm_in_the_report(page, tmp_path):
             "draft_m": 1.5,
             "freeboard_m": 0.9,
             "sheer_m": 0.6,
-            "hull_form": "chine",
+            "hull_form": "chine",  # as typed, whatever her kind
+            "keel_m": 0,
+            "kind": "round_bilge",
         }
         assert saved["sensor"] == {"forward_m": 1.5, "port_m": -0.3, "above_waterline_m": 2}
 

@@ -142,7 +142,7 @@ def test_settings_change_within_bounds_and_behind_the_pin(skipper, tmp_path):
         skipper.tap("Next")
         assert saved(tmp_path)["limits"] == {"gm_warning_m": 0.4, "d3dcg_enabled": False}
 
-        skipper.tap("The boat", *"1234", "OK", "Hull shape")
+        skipper.tap("The boat: to do", *"1234", "OK", "Hull shape")
         skipper.enter("Downflooding angle", "28")
         skipper.tap("Next")
         skipper.checks("Your boat")

@@ -45,4 +45,6 @@ def test_a_new_box_is_restored_from_a_phone(open_page, tmp_path):
         assert not load_settings(tmp_path / "data").network.allow_phones
         wait_for(lambda: len(box.request("GET", "/page/trips").json()) > 1)
         wheelhouse.tap("Next", *PIN, "OK")
+        wheelhouse.sees("What kind of boat?")  # a backup of that age names none
+        wheelhouse.tap("Skip")
         expect(wheelhouse.screen.locator("[data-step=level]")).to_be_visible()  # this box lies another way

@@ -85,6 +85,7 @@ export const backupStep = {
         toldId = outcome.id;
         goOn();
       };
+      addEventListener("hashchange", () => (toldId = outcome.id), { once: true });
       view.show({
         title: text("system.restored"),
         advice: text(logbook ? "system.restored.logbook" : "system.restored.advice"),
