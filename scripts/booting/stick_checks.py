@@ -109,7 +109,8 @@ def new_box_is_restored_from_a_stick(box: Box) -> str:
     expect(len(trips) == 3, f"Two trips and one have made {trips}.")
     merged = box.request(f"/page/trips/{trips[-1]['id']}/events")
     for event in (*earlier, *merged):
-        event.pop("file", None)  # each box has a clip of its missing sensor, so one gets a new number
+        if event["kind"] == "clip_kept":  # each box has a clip of its missing sensor, so one is renumbered
+            del event["lines"]
     expect(merged == earlier, f"The first trip had {earlier}, and now has {merged}.")
     return "twice, from a write-protected stick; it has the backup's two trips and its own"
 
