@@ -110,7 +110,7 @@ def new_box_is_restored_from_a_stick(box: Box) -> str:
     merged = box.request(f"/page/trips/{trips[-1]['id']}/events")
     for event in (*earlier, *merged):
         if event["kind"] == "clip_kept":  # each box has a clip of its missing sensor, so one is renumbered
-            del event["lines"]
+            del event["file"], event["lines"]
     expect(merged == earlier, f"The first trip had {earlier}, and now has {merged}.")
     return "twice, from a write-protected stick; it has the backup's two trips and its own"
 
