@@ -5,7 +5,6 @@
     S_n = (N_p·(1 + FLICKER_KNEE_RAD_S/ω) + |CROSS_AXIS·F[q]|²) / ω²
     N = N_a + (g + h·ω²)²·S_n + (x·ω)²·N_p
     sway_power = max(average of |Y|², N)        wave_power = sway_power − N
-    roll_noise = S_n + min(greatest wave_power up to ω, OVERTONES_OVER_NOISE·N)·(N / sway_power)² / g²
 
     F          the transform of `window`, at the frequencies ω in rad/s
     p, q, r    roll, pitch and yaw rate, rad/s
@@ -13,7 +12,7 @@
     φ, α, θ    roll, wave slope, and the angle between the boat and the sea's surface ("slip"), rad
     h, x       the sensor's height over the roll axis, and its distance ahead of the yaw axis, m
     N_a, N_p   noise densities of the accelerometer and the gyro, (m/s²)²/Hz and (rad/s)²/Hz
-    S_n, N     noise densities of φ and of Y, rad²/Hz and (m/s²)²/Hz
+    S_n, N     noise densities of φ (`roll_noise`) and of Y, rad²/Hz and (m/s²)²/Hz
 
 `rows` is (ticks, 8). Each array of `RollTerms` is (frequencies,), except `slip_series`: (series terms,).
 """
@@ -36,9 +35,6 @@ LEAST_NOISE = (np.array([400e-6 * GRAVITY_MS2, math.radians(0.005)]) / 2) ** 2 /
 FLICKER_KNEE_RAD_S = math.tau * 1.0  # under 1 Hz a MEMS gyro's noise may rise as 1/f
 CROSS_AXIS = 0.02  # of pitch that the roll gyro reads, by the datasheet: in a head sea, all that it reads
 TURN_RAD_S = np.radians([1.5, 3.0])  # between means over two rolls: waves yaw her by less than the first
-# Slow waves also roll her at their overtones, by a forcing that the accelerometer's noise hides. In a
-# following sea that is all that moves her near her own period, and its shape would pass for her resonance.
-OVERTONES_OVER_NOISE = 20.0  # in power, at most: what that noise would roll her at her resonance
 DRIFT_BINS = 2  # a warming gyro's drift leaks into the lowest
 
 
@@ -117,8 +113,6 @@ class RollTermsMeter(Stateful):
         sway_noise = force_noise + roll_to_sway**2 * roll_noise + (forward_m * omega) ** 2 * rate_noise
         sway_power = np.maximum(self._sway_power, sway_noise)
         wave_power = sway_power - sway_noise
-        overtones = np.minimum(np.maximum.accumulate(wave_power), OVERTONES_OVER_NOISE * sway_noise)
-        stray_roll = overtones * (sway_noise / sway_power) ** 2 / GRAVITY_MS2**2
         turns_rad_s = rates[count % 4 :, 2].reshape(4, -1).mean(axis=1).tolist()
         turning = np.interp(max(turns_rad_s) - min(turns_rad_s), TURN_RAD_S, (0, 1))
         return RollTerms(
@@ -139,7 +133,7 @@ class RollTermsMeter(Stateful):
             recent_wave_power=wave_power * (1 + sway_now / sway_power) / 2,
             yaw_power=np.maximum((self._yaw_power + yaw_now) / 2 - rate_noise * omega**2, 0),
             turn_power=turning * np.abs(yaw_rate) ** 2,
-            roll_noise=roll_noise + stray_roll,
+            roll_noise=roll_noise,
             roll_noise_in_sway=roll_to_sway * roll_noise,
             roll_over_noise=float(np.mean((np.abs(roll_rate) ** 2 / coloured_noise)[DRIFT_BINS:])),
             list_deg=math.degrees(list_rad),

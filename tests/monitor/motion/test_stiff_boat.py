@@ -13,7 +13,6 @@ from appliance.monitor import Monitor
 from appliance.monitor.motion.stiff_boat import StiffBoat, pendulum_m
 from appliance.simulation.boat import Boat, Mounting
 from appliance.simulation.scenarios import Scenario
-from appliance.simulation.schedule import Schedule
 from appliance.simulation.sea import Sea, Waves
 from tests.support.sailing import sail
 from tests.support.seaway import never_calibrated, roll_tested
@@ -91,21 +90,3 @@ def test_pitch_that_leaks_into_the_roll_gyro_in_a_head_sea_is_not_taken_for_roll
     readings = monitor.feed(replace(samples, gyro_dps=samples.gyro_dps @ leaking))
     assert {a.id for r in readings for a in r.alerts if a.priority in AUDIBLE} == sounds
     assert sounds or all(r.gm_m is None for r in readings)
-
-
-def test_overtones_of_a_following_sea_are_not_taken_for_her_resonance():
-    """The simulator's waves are linear, so the overtones are a heeling lever. Noise hides their slope."""
-    boat, rng, times_s = Boat(8, 3, 0.85, 0.7, 0.76), np.random.default_rng(0), np.arange(0, 300, 0.2)
-    overtones_rad_s = math.tau / boat.roll_period_s * rng.normal(0.75, 0.06, 40)
-    levers_m = 5e-5 * np.cos(np.outer(times_s, overtones_rad_s) + rng.uniform(0, math.tau, 40)).sum(axis=1)
-    scenario = Scenario(
-        boat=boat,
-        sea=Sea((Waves(0.8, 5, from_deg=178, spread_deg=10),)),
-        speed_ms=Schedule.steady(2.2),
-        heeling_lever_m=Schedule(*zip(times_s, levers_m, strict=True)),
-    )
-    samples, _ = sail(scenario, 300, rate_hz=25)
-    shaken = replace(samples, accel_ms2=samples.accel_ms2 + rng.normal(0, 0.17, (len(samples), 3)))
-    readings = Monitor(scenario.settings(), roll_tested(scenario)["calibration"]).feed(shaken)
-    assert all(reading.gm_m > 0.5 for reading in readings[120:])
-    assert not any(alert.priority in AUDIBLE for reading in readings for alert in reading.alerts)
