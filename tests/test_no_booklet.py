@@ -61,8 +61,12 @@ def test_green_in_36_taps_and_a_warning_when_she_is_loaded(page, tmp_path):
         page.tap("#open-load")
         drag_her_waterline_up(page, 65)
         expect(page.locator("#state")).to_have_text("WARNING", timeout=VOYAGE_MS)
-        reading, status = box.get("reading"), box.get("status")
-        assert [alert["id"] for alert in reading["alerts"] if alert["priority"] == "warning"] == ["low_gm"]
+        # She is now so deep that a wave can raise `low_freeboard` first, for a while.
+        reading = box.wait_until(
+            "reading",
+            lambda now: [each["id"] for each in now["alerts"] if each["priority"] == "warning"] == ["low_gm"],
+        )
+        status = box.get("status")
         assert 0.35 < reading["gm_m"] < status["limits"]["gm_warning_m"]
         assert status["limits"]["gm_warning_m"] > usual_limit_m + 0.1
         expect(page.locator("#message-title")).to_have_text("Too deep for her GM")

@@ -33,7 +33,8 @@ WINDOWS_AVERAGED = 7  # a little over one window's length, as they overlap
 # Of force and rate: half the datasheet's. A slow recording has no quiet band in which to measure it.
 LEAST_NOISE = (np.array([400e-6 * GRAVITY_MS2, math.radians(0.005)]) / 2) ** 2 / 2
 FLICKER_KNEE_RAD_S = math.tau * 1.0  # under 1 Hz a MEMS gyro's noise may rise as 1/f
-CROSS_AXIS = 0.02  # of pitch that the roll gyro reads, by the datasheet: in a head sea, all that it reads
+# Of pitch that the roll gyro reads, rms over the datasheet's ±2%. In a head sea it is all that it reads.
+CROSS_AXIS = 0.02 / math.sqrt(3)
 TURN_RAD_S = np.radians([1.5, 3.0])  # between means over two rolls: waves yaw her by less than the first
 DRIFT_BINS = 2  # a warming gyro's drift leaks into the lowest
 
